@@ -1,0 +1,1 @@
+"""All Numba code. Import it only when a kernel is about to run: loading Numba takes half a second."""

@@ -1,0 +1,143 @@
+"""The exact, sparse model that every stage reads and rewrites. No stage mutates one."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple, Protocol
+
+from lexpoint.rational import Rational, whole
+
+Terms = Mapping[int, Rational]
+"""A linear form: column to coefficient, with no zero coefficient."""
+
+Products = Mapping[tuple[int, int], Rational]
+"""A quadratic form: `(i, j)` with `i <= j` to the coefficient of `x[i] * x[j]`."""
+
+Side = Rational | None
+"""A bound; None where there is none."""
+
+Point = tuple[Rational, ...]
+Gradient = Callable[[Point], tuple[Rational, Terms]]
+
+
+def dot(terms: Terms, point: Sequence[Rational]) -> Rational:
+    return whole(sum(coefficient * point[column] for column, coefficient in terms.items()))
+
+
+def quadratic_value(products: Products, point: Sequence[Rational]) -> Rational:
+    return whole(sum(coefficient * point[i] * point[j] for (i, j), coefficient in products.items()))
+
+
+def outside(value: Rational, lower: Side, upper: Side) -> Rational:
+    """How far the value lies outside the sides; 0 if within."""
+    if lower is not None and value < lower:
+        return whole(lower - value)
+    if upper is not None and value > upper:
+        return whole(value - upper)
+    return 0
+
+
+class Row(NamedTuple):
+    """`lower <= terms . x <= upper`."""
+
+    terms: Terms
+    lower: Side
+    upper: Side
+    name: str = ""
+
+    @property
+    def is_equation(self) -> bool:
+        return self.lower is not None and self.lower == self.upper
+
+
+class ConvexConstraint(Protocol):
+    """A nonlinear constraint with a convex feasible set; see `lexpoint.convex`."""
+
+    @property
+    def name(self) -> str: ...
+
+    def excess(self, point: Point) -> Rational:
+        """0 exactly if the point satisfies the constraint, else a positive measure of the miss."""
+
+
+@dataclass(frozen=True)
+class Objective:
+    """`constant + terms . x + products(x) + function(x)`, convex if minimised and concave if maximised."""
+
+    terms: Terms = field(default_factory=dict)
+    constant: Rational = 0
+    maximize: bool = False
+    products: Products = field(default_factory=dict)
+    function: Gradient | None = None
+
+    @property
+    def is_linear(self) -> bool:
+        return not self.products and self.function is None
+
+    def value(self, point: Point) -> Rational:
+        extra = self.function(point)[0] if self.function else 0
+        return whole(self.constant + dot(self.terms, point) + quadratic_value(self.products, point) + extra)
+
+
+class Violation(NamedTuple):
+    """What a point misses, and by how much. `kind` is row, bound, integrality or convex."""
+
+    kind: str
+    name: str
+    amount: Rational
+
+
+@dataclass(frozen=True)
+class Model:
+    """Variables with bounds, linear rows, convex constraints and an optional objective."""
+
+    names: tuple[str, ...]
+    lower: tuple[Side, ...]
+    upper: tuple[Side, ...]
+    integer: tuple[bool, ...]
+    rows: tuple[Row, ...] = ()
+    objective: Objective | None = None
+    convex: tuple[ConvexConstraint, ...] = ()
+
+    @property
+    def size(self) -> int:
+        return len(self.names)
+
+    @cached_property
+    def free(self) -> tuple[int, ...]:
+        """The columns that their bounds do not fix."""
+        return tuple(j for j, low in enumerate(self.lower) if low is None or low != self.upper[j])
+
+    @cached_property
+    def is_mixed(self) -> bool:
+        """Whether a continuous variable is free to move."""
+        return not all(self.integer[j] for j in self.free)
+
+    def with_rows(self, *rows: Row) -> "Model":
+        return replace(self, rows=self.rows + rows)
+
+    def with_bounds(self, bounds: Mapping[int, tuple[Side, Side]]) -> "Model":
+        """The model with these columns' bounds replaced."""
+        lower, upper = list(self.lower), list(self.upper)
+        for column, sides in bounds.items():
+            lower[column], upper[column] = sides
+        return replace(self, lower=tuple(lower), upper=tuple(upper))
+
+    def violations(self, point: Point) -> Iterator[Violation]:
+        """Everything that the point misses, in exact arithmetic."""
+        for name, value, low, high, integer in zip(
+            self.names, point, self.lower, self.upper, self.integer, strict=True
+        ):
+            if amount := outside(value, low, high):
+                yield Violation("bound", name, amount)
+            if integer and value.denominator != 1:
+                yield Violation("integrality", name, abs(value - round(value)))
+        for number, row in enumerate(self.rows, start=1):
+            if amount := outside(dot(row.terms, point), row.lower, row.upper):
+                yield Violation("row", row.name or f"r{number}", amount)
+        for constraint in self.convex:
+            if amount := constraint.excess(point):
+                yield Violation("convex", constraint.name, amount)
+
+    def contains(self, point: Point) -> bool:
+        return next(self.violations(point), None) is None

@@ -1,0 +1,1 @@
+"""Turning slices of walks into answers: scheduling, tuning, optimisation and checkpoints."""
