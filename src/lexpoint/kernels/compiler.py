@@ -1,6 +1,9 @@
 """How kernels are compiled and cached."""
 
+import hashlib
+import re
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
@@ -14,9 +17,20 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrap
 
 def kernel(function: Function) -> Function:
     """An entry point: called from Python without the GIL, and cached on disk."""
-    return numba.njit(cache=True, **_OPTIONS)(function)
+    # Numba notices a change only in the function's own file, so the cache's name covers what that imports.
+    function.__qualname__ += "_" + _digest(function.__module__.rpartition(".")[2])
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # Neither the install folder nor the user's cache folder is writable.
+        return numba.njit(**_OPTIONS)(function)
 
 
 def helper(function: Function) -> Function:
     """A function that only kernels call. LLVM inlines it."""
     return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+def _digest(module: str) -> str:
+    source = (Path(__file__).parent / f"{module}.py").read_text(encoding="utf-8")
+    imported = re.findall(r"^from lexpoint\.kernels\.(\w+) import", source, flags=re.MULTILINE)
+    return hashlib.sha256("".join([source, *map(_digest, imported)]).encode()).hexdigest()[:8]
