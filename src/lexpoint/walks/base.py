@@ -4,17 +4,15 @@ Work is counted in a machine-independent unit: a deterministic tally that is sca
 nanosecond on a current core.
 """
 
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lexpoint.budget import Budget
 from lexpoint.frame import Frame
+from lexpoint.integers import Integers as Integers
 from lexpoint.model import Model
-
-Integers = NDArray[Any]
-"""Exact integers: `int64`, or Python objects where those are too narrow."""
 
 Prefix = tuple[int, ...]
 """Values of the first few coordinates."""

@@ -1,0 +1,93 @@
+"""Exact lattice algebra on integer arrays whose rows are vectors, through FLINT."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+from flint import fmpq_mat, fmpz_mat
+
+from lexpoint import isolated
+from lexpoint.budget import Budget
+from lexpoint.integers import Integers, magnitude, narrowed
+
+Value = TypeVar("Value")
+
+_LONG_CALL = 300_000_000  # Work above which FLINT must be interruptible.
+
+
+def reduction_work(count: int, width: int, bits: int) -> int:
+    """About the work that LLL takes on `count` vectors with `width` entries of `bits` bits."""
+    return count * count * width * (50 + bits + bits * bits // 200)
+
+
+def run(function: Callable[..., Value], *arrays: Any, budget: Budget) -> Value:
+    """Call a function of this kind on its arrays, in a child process if it may take long."""
+    budget.check()
+    count, width = max(len(array) for array in arrays), max(array.shape[-1] for array in arrays)
+    bits = max(magnitude(array) for array in arrays).bit_length()
+    if reduction_work(count, width, bits) > _LONG_CALL:
+        return isolated.call(function, *arrays, budget=budget)
+    return function(*arrays)
+
+
+def to_flint(array: Integers) -> Any:
+    return fmpz_mat(*array.shape, array.ravel().tolist())
+
+
+def from_flint(matrix: Any) -> Integers:
+    return narrowed(list(map(int, matrix.entries()))).reshape(matrix.nrows(), matrix.ncols())
+
+
+def independent(vectors: Integers) -> list[int]:
+    """The indices of the first vectors that span all of them."""
+    echelon, _, rank = to_flint(vectors.T).rref()
+    return [next(j for j in range(len(vectors)) if echelon[i, j]) for i in range(rank)]
+
+
+def split_kernel(images: Integers, weights: Integers) -> tuple[Integers, Integers]:
+    """A basis of all integer vectors u, in two parts: those with `u @ images == 0`, and the rest.
+
+    The first part is LLL-reduced in the norm that multiplies entry j by `weights[j] > 0`.
+    """
+    count = len(images)
+    nullity = count - to_flint(images).rank()
+    penalty = magnitude(weights) << 16
+    while True:
+        # A penalty that is too small hides kernel vectors, so it grows until the rank says that all are there.
+        stacked = np.hstack([np.diag(weights), images.astype(object) * penalty])
+        reduced = from_flint(to_flint(stacked).lll(delta=0.9))
+        in_kernel = ~(reduced[:, count:] != 0).any(axis=1)
+        if in_kernel.sum() == nullity:
+            basis = narrowed(reduced[:, :count] // weights)
+            return basis[in_kernel], basis[~in_kernel]
+        penalty *= penalty
+
+
+def _least_squares(vectors: Any, targets: Any) -> Any:
+    """The rational mixes of independent vectors that are nearest to each target."""
+    return fmpq_mat(vectors * vectors.transpose()).solve(fmpq_mat(vectors * targets.transpose())).transpose()
+
+
+def nearest_mixes(vectors: Integers, targets: Integers) -> Integers:
+    """For each target, integer multipliers of the independent vectors whose sum lies near it."""
+    numerators, denominator = _least_squares(to_flint(vectors), to_flint(targets)).numer_denom()
+    return narrowed((2 * from_flint(numerators).astype(object) + int(denominator)) // (2 * int(denominator)))
+
+
+def project_out(vectors: Integers, directions: Integers) -> Integers:
+    """One positive multiple of each vector's part that is orthogonal to all the directions."""
+    spanning, matrix = to_flint(directions[independent(directions)]), to_flint(vectors)
+    if spanning.nrows() == 0:
+        return vectors
+    return from_flint(
+        (fmpq_mat(matrix) - _least_squares(spanning, matrix) * fmpq_mat(spanning)).numer_denom()[0]
+    )
+
+
+def reducing_transform(vectors: Integers) -> Integers:
+    """A unimodular matrix that LLL-reduces these independent vectors."""
+    return from_flint(to_flint(vectors).lll(transform=True, delta=0.9)[1])
+
+
+def is_unimodular(matrix: Integers) -> bool:
+    return bool(abs(to_flint(matrix).det()) == 1)

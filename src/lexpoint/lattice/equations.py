@@ -1,0 +1,45 @@
+"""All integer solutions of a system of linear equations."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from flint import fmpq_mat
+
+from lexpoint.budget import Budget
+from lexpoint.integers import Integers, narrowed, product
+from lexpoint.lattice import algebra
+
+
+def integer_solutions(
+    rows: Sequence[Sequence[int]], sides: Sequence[int], weights: Sequence[int], budget: Budget
+) -> tuple[list[int], list[list[int]]] | None:
+    """`origin` and `basis` such that the integer x with `rows @ x == sides` are `origin + z @ basis`; or None.
+
+    The basis is LLL-reduced in the norm that multiplies x[j] by `weights[j] > 0`. Rows may be dependent.
+    """
+    matrix = narrowed(rows).reshape(len(rows), len(weights))
+    found = solution_lattice(matrix, narrowed(sides), narrowed(weights), budget)
+    return None if found is None else (found[0].tolist(), found[1].tolist())
+
+
+def solution_lattice(
+    matrix: Integers, sides: Integers, weights: Integers, budget: Budget
+) -> tuple[Integers, Integers] | None:
+    """`integer_solutions` on arrays."""
+    if not (matrix != 0).any():
+        count = len(weights)
+        return None if (sides != 0).any() else (np.zeros(count, np.int64), np.eye(count, dtype=np.int64))
+    return algebra.run(_solve, matrix, sides[None], weights[None], budget=budget)
+
+
+def _solve(matrix: Integers, sides: Integers, weights: Integers) -> tuple[Integers, Integers] | None:
+    kernel, rest = algebra.split_kernel(matrix.T, weights[0])
+    # The images of the rest are independent, so at most one mix of them, rational or not, gives the sides.
+    images = product(matrix, rest.T)
+    square = algebra.independent(images)
+    mix = fmpq_mat(algebra.to_flint(images[square])).solve(fmpq_mat(algebra.to_flint(sides.T[square])))
+    numerators, denominator = mix.numer_denom()
+    if denominator != 1:
+        return None
+    origin = product(algebra.from_flint(numerators).T, rest)
+    return (origin[0], kernel) if (product(origin, matrix.T) == sides).all() else None
