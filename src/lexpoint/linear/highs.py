@@ -1,0 +1,90 @@
+"""Proposals from HiGHS's simplex method, warm-started from one run to the next."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+import highspy
+
+from lexpoint.budget import Budget
+from lexpoint.linear.proposer import Claim, Proposer, is_spent
+from lexpoint.linear.system import System
+
+_OPTIONS: dict[str, Any] = {
+    "output_flag": False,
+    "threads": 1,
+    "parallel": "off",
+    "presolve": "off",  # It would leave no basis where the program is empty or unbounded.
+    "solver": "simplex",
+    "simplex_strategy": 0,  # Primal after a change of costs, dual after a change of bounds.
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+    "small_matrix_value": 1e-12,
+}
+_CLAIMS = {
+    highspy.HighsModelStatus.kOptimal: Claim.OPTIMAL,
+    highspy.HighsModelStatus.kInfeasible: Claim.EMPTY,
+}
+_ITERATIONS_PER_VARIABLE = 20
+_WATCHED_VARIABLES = 300  # A smaller program meets its iteration limit within a fraction of a second.
+
+
+class Highs(Proposer):
+    def __init__(self, system: System, budget: Budget, margin: float = 0.0) -> None:
+        super().__init__(system, budget, margin)
+        self.highs: Any = highspy.Highs()
+        for name, value in _OPTIONS.items():
+            self.highs.setOptionValue(name, value)
+        self.highs.addVars(system.size, self.lower, self.upper)
+        self.highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+        self.costs: dict[int, float] = {}
+        self.is_watched = False
+
+    def _update(self, columns: list[int], rows: list[tuple[list[int], list[float]]]) -> None:
+        if columns:
+            lower, upper = [self.lower[j] for j in columns], [self.upper[j] for j in columns]
+            self.highs.changeColsBounds(len(columns), columns, lower, upper)
+        if rows:
+            self._add_rows(rows)
+
+    def _add_rows(self, rows: list[tuple[list[int], list[float]]]) -> None:
+        count, variables = len(rows), len(self.lower)
+        *starts, total = itertools.accumulate((len(indices) for indices, _ in rows), initial=0)
+        indices, values = ([*itertools.chain.from_iterable(part)] for part in zip(*rows, strict=True))
+        self.highs.addRows(count, self.lower[-count:], self.upper[-count:], total, starts, indices, values)
+        self.highs.setOptionValue("simplex_iteration_limit", 1000 + _ITERATIONS_PER_VARIABLE * variables)
+        if variables > _WATCHED_VARIABLES and not self.is_watched:
+            budget = self.budget
+            self.highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(is_spent(budget)))
+            self.is_watched = True
+
+    def _run(self, costs: dict[int, float]) -> Claim:
+        if costs != self.costs:
+            changes = dict.fromkeys(self.costs, 0.0) | costs
+            self.highs.changeColsCost(len(changes), list(changes), list(changes.values()))
+            self.costs = costs
+        if self.highs.run() == highspy.HighsStatus.kError:
+            # HiGHS refuses to run on one thread where the caller has used it with more.
+            self.highs.setOptionValue("threads", 0)
+            self.highs.run()
+        self.budget.check()
+        self.solution = self.highs.getSolution()
+        self.claim = _CLAIMS.get(self.highs.getModelStatus(), Claim.OTHER)
+        return self.claim
+
+    def point(self) -> Sequence[float]:
+        return self.solution.col_value or [0.0] * self.system.size
+
+    def _activities(self) -> Sequence[float]:
+        return self.solution.row_value or [0.0] * len(self.shifts)
+
+    def _duals(self) -> Sequence[float]:
+        if self.claim is not Claim.EMPTY:
+            return self.solution.row_dual
+        _, exists, ray = self.highs.getDualRay()
+        return (-ray).tolist() if exists else []
+
+    def basic(self) -> Sequence[int]:
+        basis = self.highs.getBasis()
+        basic = int(highspy.HighsBasisStatus.kBasic)
+        return [j for j, status in enumerate(basis.col_status + basis.row_status) if int(status) == basic]
