@@ -1,0 +1,119 @@
+"""Model and solution files. A format is one module and one line of `FORMATS`."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from lexpoint.budget import Budget
+from lexpoint.errors import InputError, UnsupportedError
+from lexpoint.formats import dat, ine, latte, lp, lp_writer, mps, mps_writer, opb, solution_reader
+from lexpoint.formats.output import write_lines
+from lexpoint.formats.source import Source
+from lexpoint.formats.text import COMPRESSIONS, Path, display_name, read_text
+from lexpoint.model import Model, Point
+from lexpoint.rational import quoted
+
+
+class Format(NamedTuple):
+    """Other names and extensions of a format, a test of content, a reader and perhaps a writer."""
+
+    aliases: tuple[str, ...]
+    recognises: Callable[[str], bool]
+    read: Callable[[Source], Model]
+    render: Callable[[Model, Sequence[str]], Iterator[str]] | None = None
+
+
+FORMATS = {  # Content is tested in this order: the formats with the surest marks come first.
+    "ine": Format(("cdd", "ext"), ine.recognises, ine.read),
+    "opb": Format(("wbo",), opb.recognises, opb.read),
+    "mps": Format(("qps", "fmps"), mps.recognises, mps.read, mps_writer.render),
+    "lp": Format((), lp.recognises, lp.read, lp_writer.render),
+    "dat": Format((), dat.recognises, dat.read, dat.render),
+    "latte": Format((), latte.recognises, latte.read),
+}
+
+
+def read_model(source: Path, format: str | None = None, budget: Budget | None = None) -> Model:
+    """The model in a file, or on standard input for "-".
+
+    The format is the one given, else the one that the extension names, else the one that the content shows.
+    """
+    stated = _stated_format(source, format)
+    cursor = _open(source, budget)
+    content = cursor.text.content
+    with cursor.reading():
+        name = stated or _recognised_format(content)
+        if name is None:
+            raise InputError(f"the format is not recognised; name it with --format ({', '.join(FORMATS)})")
+        try:
+            model = FORMATS[name].read(cursor)
+        except UnsupportedError:
+            raise
+        except InputError as error:
+            if (seeming := _recognised_format(content)) in (None, name):
+                raise
+            raise InputError(
+                f"{error} (read as {name}; if it is {seeming}, give --format {seeming})"
+            ) from None
+        _warn_of_guessed_names(cursor, model)
+    return model
+
+
+def write_model(model: Model, path: Path, format: str | None = None, comments: Sequence[str] = ()) -> None:
+    """Write the model exactly, to standard output for "-". On an error, the path is left as it was."""
+    name = _stated_format(path, format)
+    render = FORMATS[name].render if name else None
+    if render is None:
+        writable = ", ".join(name for name, entry in FORMATS.items() if entry.render)
+        raise InputError(
+            f"{display_name(path)}: give an extension or format that can be written ({writable})"
+        )
+    write_lines(path, render(model, [line for comment in comments for line in comment.splitlines()]))
+
+
+def read_solutions(source: Path, model: Model, budget: Budget | None = None) -> list[Point]:
+    """The points in a solution file or a listing: one or more, in the model's variable order."""
+    cursor = _open(source, budget)
+    with cursor.reading():
+        return solution_reader.read(cursor, model)
+
+
+def read_solution(source: Path, model: Model) -> Point:
+    """The one point in a solution file."""
+    points = read_solutions(source, model)
+    if len(points) > 1:
+        raise InputError(f"{display_name(source)}: expected one point, found {len(points):,}")
+    return points[0]
+
+
+def extension(path: Path) -> str:
+    """The extension that tells the format, in lower case: "lp" for `a.LP.gz`."""
+    stem, suffix = os.path.splitext(os.fsdecode(path).lower())
+    return (os.path.splitext(stem)[1] if suffix in COMPRESSIONS else suffix)[1:]
+
+
+def _open(path: Path, budget: Budget | None) -> Source:
+    return Source(read_text(path, budget), budget or Budget())
+
+
+def _stated_format(path: Path, format: str | None) -> str | None:
+    word = extension(path) if format is None else str(format).lower().lstrip(".")
+    for name, entry in FORMATS.items():
+        if word == name or word in entry.aliases:
+            return name
+    if format is not None:
+        raise InputError(f"there is no format {quoted(str(format))}; choose from {', '.join(FORMATS)}")
+    return None
+
+
+def _recognised_format(content: str) -> str | None:
+    return next((name for name, entry in FORMATS.items() if entry.recognises(content)), None)
+
+
+def _warn_of_guessed_names(source: Source, model: Model) -> None:
+    if source.text.guessed and (name := next((name for name in model.names if not name.isascii()), None)):
+        source.line = 0
+        source.warn(
+            f"the file is not Unicode, so names such as {quoted(name)} are read as Windows-1252; "
+            "save it as UTF-8 if they look wrong"
+        )
