@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 
 from lexpoint.budget import Budget
 from lexpoint.errors import InputError, UnsupportedError
+from lexpoint.rational import quoted
 
 Path = str | os.PathLike[str]
 
@@ -143,12 +144,12 @@ def _require_size(size: int) -> None:
         raise UnsupportedError(f"it holds more than the limit of {MAX_BYTES >> 20} MiB")
 
 
-def decode(data: bytes, name: str) -> Text:
-    """The text that the bytes of the named file stand for."""
+def decode(data: bytes, name: str, encoding: str | None = None) -> Text:
+    """The text that the bytes of the named file stand for, in this encoding or the one that they show."""
     for magic, archive in _ARCHIVES.items():
         if data.startswith(magic):
             raise UnsupportedError(f"{name}: this is a binary {archive} archive; unpack it first")
-    content, guessed = _characters(data, name)
+    content, guessed = _characters(data, name, encoding or _evident_encoding(data))
     head = content[:4096]
     if "\0" in content or len(_CONTROL.findall(head)) > len(head) // 32:
         raise InputError(f"{name}: this is a binary file, not text")
@@ -160,13 +161,14 @@ def decode(data: bytes, name: str) -> Text:
     return Text(name, content, guessed)
 
 
-def _characters(data: bytes, name: str) -> tuple[str, bool]:
-    encoding = _evident_encoding(data)
+def _characters(data: bytes, name: str, encoding: str | None) -> tuple[str, bool]:
     try:
         return data.decode(encoding or "utf-8"), False
-    except UnicodeDecodeError:
+    except LookupError:
+        raise InputError(f"there is no text encoding {quoted(str(encoding))}; try utf-8 or cp1252") from None
+    except UnicodeError:
         if encoding:
-            raise InputError(f"{name}: the {encoding.upper()} text is truncated or damaged") from None
+            raise InputError(f"{name}: this is not {encoding.upper()} text, or it is truncated") from None
     try:
         return data.decode("cp1252"), True
     except UnicodeDecodeError:  # Windows-1252 leaves five bytes undefined; Latin-1 has them all.
