@@ -73,7 +73,7 @@ class Convex:
     """A convex function: an objective (concave, if maximised), or a constraint if given `upper`.
 
     `function(x)` returns the value and a subgradient at `x`, a NumPy array of floats. `tolerance` is the
-    relative error that they may have. With `exact`, `x` holds ints and Fractions, and no error is allowed for.
+    relative error that they may have. With `exact`, `x` holds ints and Fractions, and they have none.
     """
 
     _size = None

@@ -7,10 +7,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
-from lexpoint.model import Objective, Products, Row, Side, Terms, dot
+from lexpoint.model import Model, Objective, Point, Products, Row, Side, Terms, dot
 from lexpoint.rational import Rational, ratio, whole
 
 Key = TypeVar("Key")
+Sides = tuple[Side, Side]
 
 
 class Affine(NamedTuple):
@@ -30,14 +31,49 @@ class Affine(NamedTuple):
         low, high = (None if side is None else whole(side - self.constant) for side in (lower, upper))
         return Row(self.terms, low, high, name)
 
-    def least(self, lower: Sequence[Side], upper: Sequence[Side]) -> Side:
-        """The minimum over a box; None if there is none."""
+    def sides(self, box: Model) -> Sides:
+        """The least and the greatest value within the model's bounds."""
+        return self._extreme(box.lower, box.upper), self._extreme(box.upper, box.lower)
+
+    def _extreme(self, if_positive: Sequence[Side], if_negative: Sequence[Side]) -> Side:
         total = self.constant
         for column, factor in self.terms.items():
-            if (side := lower[column] if factor > 0 else upper[column]) is None:
+            if (side := if_positive[column] if factor > 0 else if_negative[column]) is None:
                 return None
             total += factor * side
         return whole(total)
+
+
+def intersect(first: Sides, second: Sides) -> Sides:
+    lows = [side for side in (first[0], second[0]) if side is not None]
+    highs = [side for side in (first[1], second[1]) if side is not None]
+    return max(lows, default=None), min(highs, default=None)
+
+
+def clamp(point: Sequence[Rational], box: Model) -> Point:
+    """The nearest point within the model's bounds."""
+    return tuple(
+        low if low is not None and value < low else high if high is not None and value > high else value
+        for value, low, high in zip(point, box.lower, box.upper, strict=True)
+    )
+
+
+def rounded(value: Rational | float, bits: int = 40) -> Rational:
+    """A nearby number with a denominator of at most `2**bits`."""
+    given = Fraction(value)
+    return whole(given) if given.denominator <= 1 << bits else ratio(round(given * (1 << bits)), 1 << bits)
+
+
+def absolute(value: Rational) -> Rational:
+    return value if value >= 0 else -value
+
+
+def total_size(values: Iterable[Rational]) -> Rational:
+    return sum(map(absolute, values))
+
+
+def columns_of(polynomial: Objective) -> set[int]:
+    return set(polynomial.terms).union(*polynomial.products)
 
 
 def identity(size: int) -> tuple[Affine, ...]:
@@ -128,7 +164,7 @@ def is_convex(products: Products) -> bool:
 
 
 def _is_dominant(rows: Mapping[int, Terms]) -> bool:
-    return all(2 * row.get(i, 0) >= sum(map(abs, row.values())) for i, row in rows.items())
+    return all(2 * row.get(i, 0) >= total_size(row.values()) for i, row in rows.items())
 
 
 def _is_semidefinite(rows: list[list[Rational]]) -> bool:

@@ -16,7 +16,7 @@ from lexpoint.convex.algebra import (
 )
 from lexpoint.convex.functions import Function
 from lexpoint.errors import UnsupportedError
-from lexpoint.model import Model, Objective, Point, Products, Row, Side, Terms, quadratic_value
+from lexpoint.model import Model, Objective, Point, Products, Row, Side, Terms, dot, quadratic_value
 from lexpoint.rational import Rational, quoted, ratio, whole
 
 
@@ -59,6 +59,17 @@ class Sublevel:
         """A polynomial that is at most 0 at every point, if the constraint is made of one."""
         return None if self.expression.function else self.expression
 
+    @cached_property
+    def curved(self) -> set[int]:
+        """The columns on which it depends other than linearly."""
+        function = function_of(self.expression)
+        arguments = function.arguments if function else ()
+        return set().union(*self.expression.products, *(form.terms for form in arguments))
+
+    @property
+    def columns(self) -> set[int]:
+        return self.curved.union(self.expression.terms)
+
     def excess(self, point: Point) -> Rational:
         value = self.expression.value(point)
         return int(self.strict) if value == 0 else max(value, 0)
@@ -74,6 +85,12 @@ class Sublevel:
         if function:
             tangent = blend([(1, tangent), (1, function.minorant(point, box))])
         return tangent.between(None, 0)
+
+    def is_clear(self, point: Point, box: Model, times: int) -> bool:
+        """Whether the point is inside by this many times the error that its function is allowed."""
+        value, cut = self.expression.value(point), self.cut(point, box)
+        allowance = value - dot(cut.terms, point) + (cut.upper or 0)
+        return value + times * allowance <= 0
 
     def substituted(self, forms: Sequence[Affine]) -> "Sublevel":
         return replace(self, expression=substitute(self.expression, forms))
@@ -92,6 +109,15 @@ class ConeRow:
         """`|entries|^2 - limit^2`. The cone is where this is at most 0 and the limit is at least 0."""
         squares = [(entry, entry) for entry in self.entries]
         return expand([*squares, (self.limit, blend([(-1, self.limit)]))], Affine({}))
+
+    @cached_property
+    def curved(self) -> set[int]:
+        """The columns under the norm."""
+        return set().union(*(entry.terms for entry in self.entries))
+
+    @property
+    def columns(self) -> set[int]:
+        return self.curved.union(self.limit.terms)
 
     def excess(self, point: Point) -> Rational:
         square, limit = sum(entry.value(point) ** 2 for entry in self.entries), self.limit.value(point)
@@ -132,6 +158,11 @@ Shape = Sublevel | ConeRow
 def shapes(model: Model) -> list[Shape]:
     """The model's convex constraints, in the two forms that the algorithms know."""
     return [part.sublevel if isinstance(part, QuadraticRow) else cast(Shape, part) for part in model.convex]
+
+
+def functions(model: Model) -> list[Sublevel]:
+    """The constraints that rest on a user's function."""
+    return [shape for shape in model.convex if isinstance(shape, Sublevel) and shape.expression.function]
 
 
 def quadratic_row(terms: Terms, products: Products, lower: Side, upper: Side, name: str) -> QuadraticRow:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from lexpoint import arrays
-from lexpoint.convex.algebra import Affine, blend, combine
+from lexpoint.convex.algebra import Affine, absolute, blend, combine
 from lexpoint.errors import InputError
 from lexpoint.model import Model, Point, Terms
 from lexpoint.rational import Rational, quoted
@@ -40,10 +40,10 @@ class Function:
         """
         inputs = [form.value(point) for form in self.arguments]
         value, slopes = self._evaluate(inputs)
-        constant, size = value, 1 + abs(value)
+        constant, size = value, 1 + absolute(value)
         for slope, given, form in zip(slopes, inputs, self.arguments, strict=True):
             constant -= slope * given
-            size += abs(slope) * (abs(given) + _reach(form, box, point))
+            size += absolute(slope) * (absolute(given) + _reach(form, box, point))
         return blend(list(zip(slopes, self.arguments, strict=True)), constant - self.tolerance * size)
 
     def _evaluate(self, inputs: list[Rational]) -> tuple[Rational, list[Rational]]:
@@ -63,7 +63,7 @@ class Function:
 
 def _reach(form: Affine, box: Model, point: Point) -> Rational:
     """A bound on the form's size in the box. The point stands in for a side that is missing."""
-    return abs(form.constant) + sum(
-        abs(factor) * max(abs(side or 0) for side in (box.lower[j], box.upper[j], point[j]))
+    return absolute(form.constant) + sum(
+        absolute(factor) * max(absolute(side or 0) for side in (box.lower[j], box.upper[j], point[j]))
         for j, factor in form.terms.items()
     )

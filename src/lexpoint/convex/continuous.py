@@ -1,0 +1,184 @@
+"""Convex minimisation over the reals: a good point that is exactly feasible, and a proved bound.
+
+Integrality is ignored here, and the objective is minimised.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+from lexpoint.budget import Budget
+from lexpoint.convex.algebra import Affine, absolute, clamp, hessian, square_root, total_size
+from lexpoint.convex.conic import Conic
+from lexpoint.convex.constraints import Sublevel, functions, shapes
+from lexpoint.convex.elimination import bound_rows, eliminate
+from lexpoint.convex.relaxation import Relaxation, distance
+from lexpoint.model import Model, Objective, Point, Row, dot
+from lexpoint.rational import Rational, ratio, whole
+
+_PRECISION = Fraction(1, 10**11)
+_ROUNDS = 150
+
+
+def real(model: Model) -> Model:
+    return replace(model, integer=(False,) * model.size)
+
+
+def best_point(model: Model, budget: Budget) -> Point | None:
+    """The best point that could be found. None does not prove that there is none."""
+    if not model.free:
+        return _best(model, [clamp((0,) * model.size, model)])
+    if len(model.free) == 1 and not _rests_on_function(model):
+        return _best(model, _on_line(model))
+    near = list(_snapped(model, _guess(model, budget), budget)) if model.objective else []
+    aimless = replace(model, objective=None)
+    inner = next(filter(model.contains, _snapped(aimless, _guess(aimless, budget), budget)), None)
+    found = _best(model, [*(_pulled_in(model, point, inner) for point in near), inner] if inner else near)
+    return found and _polished(model, found, budget)
+
+
+def least_value(
+    model: Model, near: Point | None, settles: Callable[[Rational], bool], budget: Budget
+) -> Rational | float:
+    """A proved lower bound, improved until it `settles` or stalls: +inf if the model is proved empty.
+
+    If `near` is a minimum, its tangents make the bound exact wherever they are rational.
+    """
+    lifted = _epigraph(model)
+    relaxation = Relaxation(lifted, budget)
+    if near is not None:
+        relaxation.cut_at((*near, 0))
+    terms = {model.size: -1}
+    bound = -relaxation.refine(terms, 0, 0) if near is not None else None
+    if isinstance(bound, int | Fraction) and settles(bound):
+        return bound
+    relaxation.cut_at_best(terms)
+    return -relaxation.refine(terms, _ROUNDS, _PRECISION, lambda value: settles(-value))
+
+
+def _rests_on_function(model: Model) -> bool:
+    return bool(functions(model) or (model.objective and model.objective.function))
+
+
+def _epigraph(model: Model) -> Model:
+    """The model with a last variable to minimise, which is at least the objective."""
+    objective = model.objective or Objective()
+    excess = replace(objective, terms={**objective.terms, model.size: -1})
+    lifted = Model(
+        (*model.names, "objective"),
+        (*model.lower, None),
+        (*model.upper, None),
+        (*model.integer, False),
+        model.rows,
+        Objective({model.size: 1}),
+        model.convex,
+    )
+    if objective.is_linear:
+        return lifted.with_rows(Affine(excess.terms, excess.constant).between(None, 0))
+    return replace(lifted, convex=(*model.convex, Sublevel(excess, "objective")))
+
+
+def _best(model: Model, points: Iterable[Point | None]) -> Point | None:
+    """The best of those that are feasible; the first, of equals."""
+    feasible = (point for point in dict.fromkeys(points) if point is not None and model.contains(point))
+    return min(feasible, key=model.objective.value, default=None) if model.objective else next(feasible, None)
+
+
+def _on_line(model: Model) -> Iterator[Point]:
+    """With one free variable: each end that its interval can have, and each vertex of a parabola."""
+    (column,) = model.free
+    origin = clamp((0,) * model.size, model)
+    ends = [origin[column], model.lower[column], model.upper[column]]
+    for polynomial in filter(None, (model.objective, *(shape.quadric for shape in shapes(model)))):
+        square, slope = polynomial.products.get((column, column), 0), polynomial.terms.get(column, 0)
+        if square:
+            middle = ratio(-slope, 2 * square)
+            spread = max(middle**2 - ratio(polynomial.constant, square), 0)
+            roots = [square_root(spread, up=up, bits=64) for up in (False, True)]
+            ends += [middle, *(middle + sign * root for root in roots for sign in (1, -1))]
+        elif slope:
+            ends += [ratio(-polynomial.constant, slope) + step for step in (0, 1, -1)]
+    return ((*origin[:column], whole(end), *origin[column + 1 :]) for end in ends if end is not None)
+
+
+def _guess(model: Model, budget: Budget) -> Point | None:
+    """About the minimum, or with no objective a deep point. Users' functions enter by their tangents."""
+    if model.objective and model.objective.function:
+        lifted = _guess(_epigraph(model), budget)
+        return lifted and lifted[:-1]
+    conic = Conic(model, budget)
+    if not functions(model):
+        return conic.minimize(model, model.objective)
+    point = clamp((0,) * model.size, model)
+    cuts: list[Row] = []
+    for step in range(_ROUNDS):
+        tangents = [shape.cut(point, model) for shape in functions(model)]
+        cuts += tangents
+        previous, found = point, conic.minimize(model, model.objective, cuts)
+        # Until the tangents close the set, a growing box stands in for them.
+        point = found or conic.minimize(boxed(model, point, 2**step), model.objective, cuts) or point
+        if point == previous or (found and step and max(distance(cut, previous) for cut in tangents) == 0):
+            return previous
+    return point
+
+
+def boxed(model: Model, centre: Point, radius: int) -> Model:
+    """The model with each missing bound set at this distance from the centre."""
+    lower = (x - radius if low is None else low for x, low in zip(centre, model.lower, strict=True))
+    upper = (x + radius if high is None else high for x, high in zip(centre, model.upper, strict=True))
+    return replace(model, lower=tuple(lower), upper=tuple(upper))
+
+
+def _snapped(model: Model, guess: Point | None, budget: Budget) -> Iterator[Point]:
+    """Exact points near a guess, simple ones first, also on the face of the rows that it seems to touch."""
+    if guess is None:
+        return
+    faces: list[list[Row]] = []
+    for gap in (0, Fraction(1, 10**8), Fraction(1, 10**5)):
+        if (touched := list(_touched(model, guess, gap))) not in faces:
+            faces.append(touched)
+            yield from _on_face(replace(model, convex=()).with_rows(*touched), guess, budget)
+
+
+def _touched(model: Model, guess: Point, gap: Rational) -> Iterator[Row]:
+    for row in (*model.rows, *bound_rows(model)):
+        value = dot(row.terms, guess)
+        reach = gap * total_size(factor * (1 + absolute(guess[j])) for j, factor in row.terms.items())
+        sides = [side for side in row[1:3] if side is not None and -reach < value - side < reach]
+        if sides and not row.is_equation:
+            yield Row(row.terms, sides[0], sides[0])
+
+
+def _on_face(face: Model, guess: Point, budget: Budget) -> Iterator[Point]:
+    """Points that meet the equations: the objective's stationary point, and roundings of the guess."""
+    if (reduced := eliminate(face, face.free, budget)) is None:
+        return
+    objective = reduced.model.objective
+    if objective and objective.products:
+        slopes = (Affine(row, objective.terms.get(j, 0)) for j, row in hessian(objective.products).items())
+        flat = replace(reduced.model, objective=None).with_rows(*(slope.between(0, 0) for slope in slopes))
+        yield from map(reduced.lift, _on_face(flat, guess, budget))
+    for largest in (1, 300, 10**5, 2**40):
+        simple = [whole(Fraction(value).limit_denominator(largest)) for value in guess]
+        yield reduced.lift(clamp(simple, reduced.model))
+
+
+def _pulled_in(model: Model, point: Point, inner: Point) -> Point | None:
+    """A point that narrowly misses, moved towards an inner one until it is feasible."""
+    for share in [Fraction(0), *(Fraction(1, 10**digits) for digits in (12, 10, 9, 8, 7, 5, 3))]:
+        moved = tuple(whole(x + share * (y - x)) for x, y in zip(point, inner, strict=True))
+        if model.contains(moved):
+            return moved
+    return None
+
+
+def _polished(model: Model, point: Point, budget: Budget) -> Point:
+    """Minimise along each variable of the objective in turn, which makes epigraph variables tight."""
+    if model.objective is None or _rests_on_function(model):
+        return point
+    for column in model.objective.terms:
+        others = {j: (point[j], point[j]) for j in model.free if j != column}
+        line = eliminate(model.with_bounds(others), (), budget)
+        if line and line.model.free:
+            point = _best(line.model, [point, *_on_line(line.model)]) or point
+    return point

@@ -1,0 +1,174 @@
+"""Rewriting a convex model in fewer or other variables. A result of None means that the model is empty."""
+
+import math
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from lexpoint.budget import Budget
+from lexpoint.convex.algebra import Affine, Sides, blend, clamp, identity, intersect
+from lexpoint.convex.constraints import ConeRow, Shape, Sublevel, shapes, substitute
+from lexpoint.model import Model, Point, Row, outside
+from lexpoint.rational import Rational, ratio
+
+
+class Reduced(NamedTuple):
+    """A model with the same columns, in which those that were solved for are fixed at 0 and unused."""
+
+    model: Model
+    forms: tuple[Affine, ...]
+
+    def lift(self, point: Sequence[Rational]) -> Point:
+        """The point of the original model."""
+        return tuple(form.value(point) for form in self.forms)
+
+
+def bound_rows(model: Model) -> Iterator[Row]:
+    for column, (low, high) in enumerate(zip(model.lower, model.upper, strict=True)):
+        if low is not None or high is not None:
+            yield Row({column: 1}, low, high)
+
+
+def narrowed(model: Model, bounds: Sequence[tuple[int, Sides]]) -> Model | None:
+    """The model within these further bounds, which are rounded for integer variables."""
+    lower, upper = list(model.lower), list(model.upper)
+    for column, sides in bounds:
+        low, high = intersect((lower[column], upper[column]), sides)
+        if model.integer[column]:
+            low, high = None if low is None else math.ceil(low), None if high is None else math.floor(high)
+        if low is not None and high is not None and low > high:
+            return None
+        lower[column], upper[column] = low, high
+    return replace(model, lower=tuple(lower), upper=tuple(upper))
+
+
+def transformed(model: Model, forms: Sequence[Affine], variables: Model) -> Model | None:
+    """The model over other variables `y`, where `x[j] = forms[j](y)`.
+
+    What becomes linear turns into a row, and a row of one term into a bound. Each cone's limit gets a row
+    that keeps it from being negative.
+    """
+    rows = [
+        Affine(row.terms).substituted(forms).between(row.lower, row.upper)
+        for row in (*model.rows, *bound_rows(model))
+    ]
+    convex: list[Shape] = []
+    for shape in (shape.substituted(forms) for shape in shapes(model)):
+        if not shape.columns:
+            if shape.excess(()):
+                return None
+        elif isinstance(shape, Sublevel) and not shape.curved and not shape.strict:
+            rows.append(shape.cut((), variables))
+        else:
+            convex.append(shape)
+            if isinstance(shape, ConeRow):
+                rows.append(shape.limit.between(0, None))
+    if any(outside(0, row.lower, row.upper) for row in rows if not row.terms):
+        return None
+    result = replace(
+        variables,
+        rows=tuple(row for row in rows if len(row.terms) > 1),
+        objective=model.objective and substitute(model.objective, forms),
+        convex=tuple(convex),
+    )
+    return narrowed(result, [_as_bound(row) for row in rows if len(row.terms) == 1])
+
+
+def _as_bound(row: Row) -> tuple[int, Sides]:
+    ((column, factor),) = row.terms.items()
+    low, high = (None if side is None else ratio(side, factor) for side in (row.lower, row.upper))
+    return column, (low, high) if factor > 0 else (high, low)
+
+
+def eliminate(model: Model, columns: Collection[int], budget: Budget) -> Reduced | None:
+    """Substitute the fixed variables, and solve the equations for as many of `columns` as they determine."""
+    forms = identity(model.size)
+    while True:
+        step, solved = _solve(model, columns, budget)
+        result = transformed(model, step, model.with_bounds(dict.fromkeys(solved, (0, 0))))
+        if result is None:
+            return None
+        forms = tuple(form.substituted(step) for form in forms)
+        if len(result.free) == len(model.free) - len(solved):
+            return Reduced(result, forms)
+        model = result
+
+
+def _solve(model: Model, columns: Collection[int], budget: Budget) -> tuple[list[Affine], list[int]]:
+    """Gauss-Jordan elimination: each column in terms of those that stay free, and the columns solved for."""
+    free = set(model.free)
+    forms = [Affine({j: 1}) if j in free else Affine({}, model.lower[j] or 0) for j in range(model.size)]
+    solved: list[int] = []
+    for row in model.rows:
+        budget.check()
+        if not row.is_equation:
+            continue
+        equation = Affine(row.terms, -(row.lower or 0)).substituted(forms)
+        pivot = max((j for j in equation.terms if j in columns), default=None)
+        if pivot is not None:
+            solved.append(pivot)
+            for j in solved:
+                if factor := forms[j].terms.get(pivot):
+                    forms[j] = blend([(1, forms[j]), (ratio(-factor, equation.terms[pivot]), equation)])
+    return forms, solved
+
+
+def continuous_columns(model: Model) -> set[int]:
+    return {column for column in model.free if not model.integer[column]}
+
+
+def projected(model: Model, budget: Budget) -> Model | None:
+    """A model with the same integer points and as few free continuous variables as is easy.
+
+    It has no objective, and a strict constraint counts as not strict. Continuous variables that it leaves
+    free can take just the values, or some of the values, that they could before.
+    """
+    closed = (
+        replace(shape, strict=False) if isinstance(shape, Sublevel) else shape for shape in shapes(model)
+    )
+    model = replace(model, objective=None, convex=tuple(closed))
+    while reduced := eliminate(model, continuous_columns(model), budget):
+        model = _loosened(reduced.model, budget)
+        if model is reduced.model:
+            return model
+    return None
+
+
+def _loosened(model: Model, budget: Budget) -> Model:
+    """Push each continuous variable that harms no constraint in one direction as far as it goes that way.
+
+    If that is without end, the constraints that it appears in can always be met, and are dropped.
+    """
+    for column in sorted(continuous_columns(model)):
+        budget.check()
+        for sign, end in ((1, model.upper[column]), (-1, model.lower[column])):
+            if not _is_harmless(model, column, sign):
+                continue
+            if end is None:
+                end = clamp((0,) * model.size, model)[column]
+                model = replace(
+                    model,
+                    rows=tuple(row for row in model.rows if column not in row.terms),
+                    convex=tuple(shape for shape in shapes(model) if column not in shape.columns),
+                )
+            model = model.with_bounds({column: (end, end)})
+            break
+    return model
+
+
+def _is_harmless(model: Model, column: int, sign: int) -> bool:
+    return all(
+        (row.upper if sign * row.terms[column] > 0 else row.lower) is None
+        for row in model.rows
+        if column in row.terms
+    ) and all(_relaxes(shape, column, sign) for shape in shapes(model) if column in shape.columns)
+
+
+def _relaxes(shape: Shape, column: int, sign: int) -> bool:
+    """Whether moving this way never violates the constraint, and satisfies it in the end."""
+    if isinstance(shape, Sublevel):
+        return column not in shape.curved and sign * shape.expression.terms[column] < 0
+    if sign * shape.limit.terms.get(column, 0) <= 0:
+        return False
+    # In a rotated cone, the variable's square cancels between the norm and the limit.
+    return column not in shape.curved or _relaxes(Sublevel(shape.quadric, shape.name), column, sign)

@@ -1,0 +1,55 @@
+"""Limits on an objective that is to be minimised."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+from lexpoint.budget import Budget
+from lexpoint.convex.algebra import Affine, absolute, columns_of
+from lexpoint.convex.constraints import Sublevel
+from lexpoint.convex.continuous import best_point, least_value, real
+from lexpoint.convex.elimination import eliminate
+from lexpoint.model import Model, Objective
+from lexpoint.rational import Rational, common_divisor, whole
+
+
+def step_of(model: Model) -> Rational:
+    """A number of which any two values of the objective differ by a multiple; 0 if none is known."""
+    objective = model.objective or Objective()
+    if objective.function or not all(model.integer[j] for j in columns_of(objective)):
+        return 0
+    return common_divisor([*objective.terms.values(), *objective.products.values()])
+
+
+def at_most(model: Model, value: Rational, strict: bool = False) -> Model:
+    """The model with the constraint `objective <= value`, or `objective < value` if strict.
+
+    A value is optimal if nothing is strictly below it. Where the optimum is irrational that search halts as
+    `Stopped.DONE`, but one for a value that is lower by a part in a million still ends, and proves a bound.
+    """
+    objective = model.objective or Objective()
+    if step := step_of(model):
+        steps = Fraction(value - objective.constant) / step
+        value = objective.constant + step * (math.ceil(steps) - 1 if strict else math.floor(steps))
+        strict = False
+    excess = replace(objective, constant=whole(objective.constant - value))
+    if objective.is_linear:
+        model = model.with_rows(Affine(excess.terms, excess.constant).between(None, 0, "objective"))
+        if not strict:
+            return model
+    return replace(model, convex=(*model.convex, Sublevel(excess, "objective", strict, is_cutoff=True)))
+
+
+def lower_bound(model: Model, budget: Budget) -> Rational | None:
+    """A proved bound on the objective over the reals; None if none is found, or the model is empty."""
+    if (reduced := eliminate(real(model), model.free, budget)) is None:
+        return None
+    objective = reduced.model.objective or Objective()
+    best = best_point(reduced.model, budget)
+    value = None if best is None else objective.value(best)
+
+    def settles(bound: Rational) -> bool:
+        return value is not None and value - bound <= Fraction(1 + absolute(value), 10**7)
+
+    bound = least_value(reduced.model, best, settles, budget)
+    return None if isinstance(bound, float) else bound

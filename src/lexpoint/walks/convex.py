@@ -1,0 +1,205 @@
+"""The exact walk for a model with convex constraints."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from lexpoint.budget import Budget
+from lexpoint.convex import Relaxation, complete
+from lexpoint.convex.algebra import Affine, Sides, clamp, columns_of, identity
+from lexpoint.convex.constraints import Sublevel, functions, shapes
+from lexpoint.convex.elimination import bound_rows, continuous_columns, narrowed, transformed
+from lexpoint.convex.extent import extent
+from lexpoint.convex.hull import matrix_of, polynomial_of
+from lexpoint.convex.sections import EMPTY, Ellipsoid, Limit, Span, last_in_quadric, limited, limits_of
+from lexpoint.frame import Frame
+from lexpoint.model import Model, Point, Row, dot, outside
+from lexpoint.walks.base import Prefix, Request, Runs, Slice
+from lexpoint.walks.ellipsoidal import Hull, hull_of
+from lexpoint.walks.exact import ExactWalk
+
+_NODES_WORTH_AN_LP = 5_000
+_CALLS_WORTH_AN_LP = 50
+
+
+def convex_walk(model: Model, only: frozenset[int] | None, budget: Budget) -> "ConvexWalk | None":
+    """The walk of an enclosed model, in a frame that is reduced for its shape; None if it is proved empty."""
+    hull = hull_of(model, only, budget)
+    return hull and ConvexWalk(model, hull.frame, budget, hull)
+
+
+class ConvexWalk(ExactWalk):
+    """Bounds each coordinate by an ellipsoid and the rows, and by cuts where a large subtree pays for them.
+
+    The last coordinate's range comes in one step from the quadrics themselves. Where that is not exact, its
+    ends are checked, and convexity vouches for what lies between.
+    """
+
+    def __init__(
+        self, model: Model, frame: Frame, budget: Budget | None = None, hull: Hull | None = None
+    ) -> None:
+        super().__init__(model, frame)
+        budget = budget or Budget()
+        self._aimless = replace(model, objective=None)
+        self._functions = functions(model)
+        self._inner: Model | None = None
+        self._lp_depth = 0
+        self._checks_ends = False
+        self._limits: list[list[Limit]] = [[] for _ in range(frame.dimension)]
+        if frame.dimension and (hull := hull or hull_of(model, None, budget, frame)):
+            self._prepare(hull, budget)
+
+    def _prepare(self, hull: Hull, budget: Budget) -> None:
+        """Restate the model over the coordinates, and choose the bounds for each depth."""
+        dimension = self.frame.dimension
+        matrix = hull.quadric_in(self.frame)
+        if (inner := _in_frame(hull, self.frame)) is None:
+            return
+        rows = [*bound_rows(inner), *inner.rows]
+        forms = [*identity(dimension), *(Affine(row.terms) for row in rows)]
+        depth, ranges = extent(polynomial_of(matrix), forms, inner, budget)
+        if (depth or 0) < 0 or (inner := narrowed(inner, list(enumerate(ranges[:dimension])))) is None:
+            return
+        rows = [row for row, ends in zip(rows, ranges[dimension:], strict=True) if not _implied(row, ends)]
+        for row in rows:
+            budget.check()
+            for limit in limits_of(row, inner, dimension):
+                self._limits[len(limit.before)].append(limit)
+        self._inner, self._ellipsoid = inner, Ellipsoid(matrix, dimension, budget)
+        quadrics = [shape.quadric for shape in shapes(inner) if shape.quadric]
+        is_hull = hull.is_own and len(inner.convex) == 1 and isinstance(inner.convex[0], Sublevel)
+        self._quadrics = [
+            matrix_of(quadric, range(dimension))[0].tolist()
+            for quadric in quadrics
+            if not is_hull and columns_of(quadric) <= set(range(dimension))
+        ]
+        strict = any(isinstance(shape, Sublevel) and shape.strict for shape in self.model.convex)
+        self._checks_ends = inner.is_mixed or strict or bool(self._functions)
+        if inner.is_mixed:
+            self._lp_depth = dimension
+        elif rows or self._quadrics or self._functions:
+            worth = math.log(_CALLS_WORTH_AN_LP if self._functions else _NODES_WORTH_AN_LP)
+            self._lp_depth = next(k for k in range(dimension) if self._ellipsoid.log_nodes(k) < worth)
+
+    def span(self, prefix: Prefix, budget: Budget) -> Span:
+        if self._inner is None:
+            return EMPTY
+        depth = len(prefix)
+        span = self._ellipsoid.span(prefix)
+        for limit in self._limits[depth]:
+            if span[0] < span[1]:
+                return EMPTY
+            span = limit.narrow(span, prefix)
+        if depth < self._lp_depth and span[0] >= span[1]:
+            span = self._by_cuts(self._inner, prefix, span, budget)
+        if depth == self.frame.dimension - 1 and span[0] >= span[1]:
+            for matrix in self._quadrics:
+                span = last_in_quadric(matrix, prefix, span)
+            if self._checks_ends:
+                span = self._by_checks(self._inner, prefix, span, budget)
+        return span
+
+    def span_work(self, depth: int) -> int:
+        size = self.model.size
+        work = 4_000 + 1_000 * len(self._limits[depth]) if self._limits else 4_000
+        if self._checks_ends and depth >= self.frame.dimension - 1:
+            work += (1_000_000 if self.model.is_mixed else 100_000) * size
+        return work + self._needs_lp(depth) * 1_000_000 * size
+
+    def run(self, request: Request, budget: Budget) -> Slice:
+        if not self._functions or self.model.is_mixed or not self.frame.dimension:
+            return super().run(request, budget)
+        found = super().run(request._replace(room=request.room or 4096), budget)
+        runs = [
+            run
+            for start, length in zip(found.runs.starts.tolist(), found.runs.lengths.tolist(), strict=True)
+            for run in self._accepted(tuple(start), length, budget)
+        ]
+        kept = Runs.of(runs if request.room else [], self.frame.dimension)
+        return found._replace(runs=kept, points=sum(length for _, length in runs))
+
+    def _accepted(self, start: Prefix, length: int, budget: Budget) -> Iterator[tuple[Prefix, int]]:
+        """A run, less the points that a user's function rejects by rounding where it grazes the boundary."""
+        *prefix, high = start
+        middle = self._point((*prefix, high - length // 2))
+        if length <= 2 or all(shape.is_clear(middle, self.model, length) for shape in self._functions):
+            yield start, length
+            return
+        for value in range(high, high - length, -1):
+            if self._holds((*prefix, value), budget):
+                yield (*prefix, value), 1
+
+    def _needs_lp(self, depth: int) -> bool:
+        return depth < self._lp_depth
+
+    def _holds_origin(self, budget: Budget) -> bool:
+        return self._holds((), budget)
+
+    def _point(self, coordinates: Prefix) -> Point:
+        """The integer values at these coordinates, with the continuous ones anywhere within their bounds."""
+        point = self.frame.point(coordinates)
+        within = clamp(point, self.model)
+        return tuple(x if whole else y for x, y, whole in zip(point, within, self.model.integer, strict=True))
+
+    def _holds(self, coordinates: Prefix, budget: Budget) -> bool:
+        budget.check()
+        point = self._point(coordinates)
+        if self.model.is_mixed:
+            return complete(self._aimless, point, budget) is not None
+        return self.model.contains(point)
+
+    def _by_cuts(self, inner: Model, prefix: Prefix, span: Span, budget: Budget) -> Span:
+        local, depth = self._local, len(prefix)
+        if getattr(local, "budget", None) is not budget:
+            local.relaxation, local.budget = Relaxation(inner, budget), budget
+        for j in range(self.frame.dimension):
+            sides = (prefix[j],) * 2 if j < depth else (inner.lower[j], inner.upper[j])
+            local.relaxation.set_bounds(j, *sides)
+        high, low = span
+        high = math.floor(max(min(high, local.relaxation.ceiling({depth: 1})), low - 1))
+        if high > low:
+            low = -math.floor(max(min(-low, local.relaxation.ceiling({depth: -1})), -high - 1))
+        return high, low
+
+    def _by_checks(self, inner: Model, prefix: Prefix, span: Span, budget: Budget) -> Span:
+        """Move each end inwards until it is a point: by one, or as far as a tangent there allows."""
+        high, low = span
+        while high >= low and not self._holds((*prefix, high), budget):
+            high, low = _by_tangents(inner, prefix, high, (high - 1, low))
+        while high > low and not self._holds((*prefix, low), budget):
+            high, low = _by_tangents(inner, prefix, low, (high, low + 1))
+        return high, low
+
+
+def _by_tangents(inner: Model, prefix: Prefix, value: int, span: Span) -> Span:
+    if inner.is_mixed:
+        return span
+    depth, point = len(prefix), (*prefix, value)
+    for shape in functions(inner):
+        if span[0] >= span[1]:
+            terms, _, upper, _ = shape.cut(point, inner)
+            slope = terms.get(depth, 0)
+            span = limited(span, slope, (upper or 0) - dot(terms, point) + slope * value)
+    return span
+
+
+def _implied(row: Row, ends: Sides) -> bool:
+    return all(end is not None and not outside(end, row.lower, row.upper) for end in ends)
+
+
+def _in_frame(hull: Hull, frame: Frame) -> Model | None:
+    """The hull's model over the coordinates, its real variables, and then those that have no bounds."""
+    core, dimension = hull.core, frame.dimension
+    reals = [j for j in hull.columns if not core.integer[j]]
+    reals += sorted(continuous_columns(core) - set(reals))
+    forms = [
+        Affine({k: vector[j] for k, vector in enumerate(frame.basis) if j in vector}, frame.origin[j])
+        if core.integer[j]
+        else Affine({dimension + reals.index(j): 1})
+        if j in reals
+        else Affine({}, core.lower[j] or 0)
+        for j in range(core.size)
+    ]
+    size = dimension + len(reals)
+    integer = tuple(j < dimension for j in range(size))
+    return transformed(core, forms, Model(("",) * size, (None,) * size, (None,) * size, integer))

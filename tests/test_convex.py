@@ -1,0 +1,244 @@
+import itertools
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from convex_models import cone, draw, function, model_of, quadratic, random_case, walk_points
+
+from lexpoint.budget import Budget, Halt
+from lexpoint.convex import (
+    Relaxation,
+    at_most,
+    complete,
+    descent,
+    enclose,
+    lower_bound,
+    negated,
+    quadratic_row,
+    require_convex,
+    trial_boxes,
+)
+from lexpoint.convex.algebra import is_convex
+from lexpoint.errors import InputError, UnsupportedError
+from lexpoint.model import Objective
+from lexpoint.nonlinear import Cone, Convex, Quadratic
+
+
+def products(matrix):
+    size = len(matrix)
+    return {(i, j): matrix[i][j] * (1 if i == j else 2) for i in range(size) for j in range(i, size)}
+
+
+@pytest.mark.parametrize("size", [1, 2, 5, 20])
+def test_convexity_is_exact_on_the_edge(size):
+    """A singular Gram matrix is convex, and is no longer once any amount comes off its diagonal."""
+    random = np.random.default_rng(size)
+    for _ in range(5):
+        factor = draw(random, size - 1, size)
+        square = factor.T @ factor
+        assert is_convex(products(square))
+        assert not is_convex(products(square - np.eye(size, dtype=object) * Fraction(1, 10**40)))
+
+
+def test_convexity_of_a_long_chain_stays_sparse():
+    squares = {(j, j): 13 for j in range(3000)} | {(j, j + 1): 12 for j in range(2999)} | {(0, 0): 4}
+    assert is_convex(squares)
+    assert not is_convex(squares | {(2999, 2999): 8})
+
+
+@pytest.mark.parametrize(
+    ("form", "lower", "upper"), [({(0, 1): 1}, None, 1), ({(0, 0): 1}, 1, None), ({(0, 0): 1}, 4, 4)]
+)
+def test_non_convex_constraints_are_refused_by_name(form, lower, upper):
+    with pytest.raises(UnsupportedError, match='non-convex quadratic constraint "ring"'):
+        quadratic_row({}, form, lower, upper, "ring")
+
+
+def test_a_concave_row_with_a_lower_side_is_flipped():
+    row = quadratic_row({0: 2}, {(0, 0): -1}, -3, None, "q")
+    assert [x for x in range(-5, 6) if not row.excess((x,))] == [-1, 0, 1, 2, 3]
+
+
+def test_an_objective_must_curve_the_right_way():
+    bowl = Objective(products={(0, 0): 1})
+    require_convex(negated(bowl))
+    with pytest.raises(UnsupportedError, match="non-convex quadratic objective"):
+        require_convex(replace(bowl, maximize=True))
+
+
+@pytest.mark.parametrize("solver", ["highs", "self-dual"])
+def test_ceilings_are_valid(solver):
+    for seed in range(25):
+        arguments, points = random_case(seed, [quadratic, cone, function])
+        model = model_of(**arguments)
+        relaxation = Relaxation(model, Budget(), solver)
+        for column, sign in itertools.product(range(model.size), (1, -1)):
+            assert all(relaxation.ceiling({column: sign}) >= sign * x for x in {p[column] for p in points})
+
+
+def test_ceilings_are_tight_and_follow_the_bounds():
+    relaxation = Relaxation(model_of(constraints=Quadratic(np.eye(3), upper=25)), Budget())
+    assert 5 * math.sqrt(3) <= relaxation.ceiling({0: 1, 1: 1, 2: 1}) < 5 * math.sqrt(3) + 1e-3
+    relaxation.set_bounds(0, 3, 3)
+    assert 4 <= relaxation.ceiling({1: 1}) < 4.001
+    relaxation.set_bounds(1, 5, 5)
+    assert relaxation.ceiling({2: 1}) == -math.inf
+
+
+def exponentials(x):
+    return np.exp(x).sum() + np.exp(-x).sum(), np.exp(x) - np.exp(-x)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "holds"),
+    [
+        (
+            {"constraints": [Quadratic([[1, -2], [0, 1]], upper=4), Quadratic([[1, 2], [0, 1]], upper=9)]},
+            lambda x, y: abs(x - y) <= 2 and abs(x + y) <= 3,
+        ),
+        (
+            {"constraints": Quadratic([[1, 0], [0, 0]], [0, -1], upper=0), "A_ub": [[-1, 1]], "b_ub": [6]},
+            lambda x, y: x * x <= y <= x + 6,
+        ),
+        (
+            {"constraints": Cone(np.eye(2), c=[0.5, 0], d=3)},
+            lambda x, y: x >= -6 and 4 * (x * x + y * y) <= (x + 6) ** 2,
+        ),
+        (
+            {"constraints": Quadratic([[1, 0], [0, 0]], upper=10), "A_eq": [[3, -2]], "b_eq": [1]},
+            lambda x, y: x * x <= 10 and 3 * x - 2 * y == 1,
+        ),
+        (
+            {"constraints": Convex(exponentials, upper=30), "names": ["x", "y"]},
+            lambda x, y: math.cosh(x) + math.cosh(y) <= 15,
+        ),
+    ],
+)
+def test_free_variables_get_their_bounds_from_the_constraints(arguments, holds):
+    expected = [point for point in itertools.product(range(-20, 21), repeat=2) if holds(*point)]
+    assert walk_points(model_of(**arguments)) == expected
+
+
+def test_an_open_set_names_its_variable_and_still_yields_points_and_directions():
+    model = model_of(constraints=Quadratic([[1, 0], [0, 0]], [0, -1], upper=-900), names=["x", "y"])
+    with pytest.raises(UnsupportedError, match=r'bound on "x".*give it bounds'):
+        enclose(model, Budget())
+    x, y = next(filter(None, map(walk_points, trial_boxes(model, Budget()))))[0]
+    assert x * x + 900 <= y
+    direction = descent(model, Objective({1: -1}), Budget())
+    assert direction[0] == 0 < direction[1]
+    assert descent(model, Objective({1: 1}), Budget()) is None
+
+
+def test_least_squares_has_its_real_minimum_as_a_bound():
+    A, b = np.array([[3, 1], [1, -2], [2, 5]]), np.array([7, 1, 20])
+    model = model_of(objective=Quadratic(A.T @ A, -2 * b @ A, b @ b))
+    assert float(lower_bound(model, Budget())) == pytest.approx(np.linalg.lstsq(A, b)[1][0], abs=1e-9)
+    values = {x: sum((A @ x - b) ** 2) for x in itertools.product(range(-9, 10), repeat=2)}
+    limit = int(sorted(values.values())[4])
+    assert walk_points(at_most(model, limit)) == [x for x in values if values[x] <= limit]
+    assert walk_points(at_most(model, limit, strict=True)) == [x for x in values if values[x] < limit]
+
+
+def test_no_lower_bound_on_a_trough_that_slopes():
+    assert lower_bound(model_of(objective=Quadratic([[1, 0], [0, 0]], [0, 1])), Budget()) is None
+
+
+def test_a_function_as_the_objective():
+    model = model_of(objective=exponentials, c=[-9, 3], bounds=(-8, 8))
+    values = {
+        x: 2 * np.cosh(x).sum() - 9 * x[0] + 3 * x[1] for x in itertools.product(range(-8, 9), repeat=2)
+    }
+    best = min(values, key=values.get)
+    assert values[best] - 1 < lower_bound(model, Budget()) <= values[best]
+    assert walk_points(at_most(model, model.objective.value(best))) == [best]
+    assert walk_points(at_most(model, model.objective.value(best), strict=True)) == []
+    assert negated(model.objective).value(best) == -model.objective.value(best)
+
+
+EPIGRAPH = {"constraints": Cone(np.eye(2, 3), c=[0, 0, 1]), "c": [0, 0, 1], "integrality": [1, 1, 0]}
+
+
+def test_an_epigraph_variable_is_exact_where_it_can_be():
+    model = model_of(**EPIGRAPH)
+    assert complete(model, (3, 4, 0), Budget()) == (3, 4, 5)
+    assert complete(at_most(model, 5), (3, 4, 0), Budget()) == (3, 4, 5)
+    assert complete(at_most(model, 5, strict=True), (3, 4, 0), Budget()) is None
+    assert 0 < complete(model, (1, 1, 0), Budget())[2] ** 2 - 2 < 1e-15
+
+
+def test_an_irrational_touching_point_is_left_undecided():
+    """w^2 <= 2 and |(1, 1)| <= w meet only at the square root of 2."""
+    parts = [Cone(np.eye(2, 3), c=[0, 0, 1]), Quadratic(np.diag([0, 0, 1]), upper=2)]
+    model = model_of(constraints=parts, integrality=[1, 1, 0])
+    with pytest.raises(Halt):
+        complete(model, (1, 1, 0), Budget())
+    assert complete(model, (1, 2, 0), Budget()) is None
+
+
+def test_a_quadratic_programme_is_completed_to_its_exact_optimum():
+    for seed in range(20):
+        random = np.random.default_rng(seed)
+        factor, c = draw(random, 5, 4), draw(random, 4, size=30)
+        square = factor.T @ factor
+        model = model_of(
+            objective=Quadratic(square, c),
+            bounds=(-2, 2),
+            A_ub=[[1, 1, 1, 1]],
+            b_ub=[2],
+            integrality=[1, 0, 0, 0],
+        )
+        point = complete(model, (1, 0, 0, 0), Budget())
+        assert model.contains(point)
+        assert point[0] == 1
+        value = model.objective.value(point)
+        assert value == pytest.approx(_least_by_scipy(square.astype(float), c.astype(float)), abs=1e-5)
+        assert complete(at_most(model, value), point, Budget()) is not None
+        assert complete(at_most(model, value, strict=True), point, Budget()) is None, seed
+
+
+def _least_by_scipy(square, c):
+    from scipy.optimize import minimize
+
+    row = {"type": "ineq", "fun": lambda x: 2 - x.sum()}
+    bounds = [(1, 1)] + [(-2, 2)] * 3
+    return minimize(
+        lambda x: x @ square @ x + c @ x, [1, 0, 0, 0], bounds=bounds, constraints=row, tol=1e-10
+    ).fun
+
+
+def test_a_curved_optimum_is_approached_from_inside_and_bounded_from_outside():
+    ball = Quadratic(np.eye(4), upper=8)
+    model = model_of(constraints=ball, c=[0, 1, 2, 3], integrality=[1, 0, 0, 0])
+    point = complete(model, (1, 0, 0, 0), Budget())
+    assert model.contains(point)
+    value = model.objective.value(point)
+    assert value == pytest.approx(-math.sqrt(7 * 14), abs=1e-7)
+    assert complete(at_most(model, value - Fraction(1, 10**6)), point, Budget()) is None
+    assert complete(model, (3, 0, 0, 0), Budget()) is None
+
+
+def test_a_function_with_continuous_variables():
+    model = model_of(
+        constraints=Convex(exponentials, upper=10), c=[0, -1, -1], bounds=(-5, 5), integrality=[1, 0, 0]
+    )
+    point = complete(model, (1, 0, 0), Budget())
+    assert model.contains(point)
+    assert point[1] + point[2] == pytest.approx(2 * math.acosh((5 - math.cosh(1)) / 2), abs=1e-5)
+    assert complete(model, (2, 0, 0), Budget()) is None
+
+
+@pytest.mark.parametrize(
+    ("answer", "words"),
+    [
+        (1.0, "must return a pair"),
+        ((1.0, [1]), "1 entries for 2"),
+        ((math.nan, [1, 1]), "not a finite number"),
+    ],
+)
+def test_a_function_that_answers_badly_is_named(answer, words):
+    model = model_of(constraints=Convex(lambda x: answer, upper=0, name="risk"), bounds=[(0, 1)] * 2)
+    with pytest.raises(InputError, match=f'"risk" at .*{words}'):
+        model.contains((0, 0))
