@@ -1,0 +1,156 @@
+"""The directions in which a model's linear relaxation is unbounded."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from lexpoint.budget import Budget
+from lexpoint.model import Model, Point, Row, Side, Terms, dot
+from lexpoint.prepare.nullspace import null_vector
+from lexpoint.rational import common_denominator, whole
+
+Direction = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Recession:
+    """A model without the rows and bounds that its unbounded directions leave behind.
+
+    `ray` is nonzero and in the relative interior of the recession cone, or None if the cone is a point.
+    `model` is a polytope plus the linear hull of the cone, and has a point just if the input has.
+    """
+
+    model: Model
+    ray: Direction | None
+    dropped: tuple[Row, ...] = ()
+
+    def lift(self, point: Point) -> Point:
+        """A point of the input: a point of `model` plus as few whole steps along `ray` as will do."""
+        return point if self.ray is None else _advanced(point, self.ray, self.dropped)
+
+
+def recession(model: Model, budget: Budget) -> Recession:
+    """Only the linear rows and the bounds are considered."""
+    if not _open_columns(model):
+        return Recession(model, None)
+    easy = _unopposed_direction(model)
+    rest, dropped = _parted(model, easy)
+    # The directions of `rest` differ from those of the model only by multiples of `easy`.
+    hard = _advanced(_interior_direction(rest, budget), easy, map(_homogeneous, dropped))
+    ray = _integral([first + second for first, second in zip(easy, hard, strict=True)])
+    rest, dropped = _parted(model, ray)
+    if dropped:
+        return Recession(rest, ray, dropped)
+    return Recession(model, _line(model, range(model.size), budget))
+
+
+def unbounded_direction(model: Model, columns: Iterable[int], budget: Budget) -> tuple[int, Point] | None:
+    """One of the columns that is unbounded over the relaxation, with an integer direction that moves it."""
+    wanted = [j for j in columns if model.lower[j] is None or model.upper[j] is None]
+    if not wanted:
+        return None
+    cone = recession(model, budget)
+    if cone.ray is None:
+        return None
+    direction: Point = cone.ray
+    if not any(direction[column] for column in wanted):
+        line = _line(cone.model, wanted, budget)
+        if line is None:
+            return None
+        direction = _advanced(line, cone.ray, map(_homogeneous, cone.dropped))
+    return next(column for column in wanted if direction[column]), direction
+
+
+def _open_columns(model: Model) -> list[int]:
+    return [j for j, low in enumerate(model.lower) if low is None or model.upper[j] is None]
+
+
+def _unopposed_direction(model: Model) -> Direction:
+    """A step in each column that can move one way without approaching any side. It needs no LP."""
+    rises = [high is None for high in model.upper]
+    falls = [low is None for low in model.lower]
+    for terms, lower, upper, _ in model.rows:
+        for column, coefficient in terms.items():
+            behind, ahead = (lower, upper) if coefficient > 0 else (upper, lower)
+            rises[column] &= ahead is None
+            falls[column] &= behind is None
+    return tuple(up - down for up, down in zip(rises, falls, strict=True))
+
+
+def _interior_direction(model: Model, budget: Budget) -> Point:
+    """A recession direction that moves away from every side from which any does.
+
+    Each single side gets a gap of at most 1. Directions add up, so the greatest total opens all that can open.
+    """
+    columns = _open_columns(model)
+    place = {column: k for k, column in enumerate(columns)}
+    rows, gaps = [], 0
+    for row in (*model.rows, *_bound_rows(model, columns)):
+        terms = {place[column]: value for column, value in row.terms.items() if column in place}
+        if terms and (row.lower is None) != (row.upper is None):
+            terms[len(columns) + gaps] = 1 if row.lower is None else -1
+            gaps += 1
+        if terms:
+            rows.append(_homogeneous(row._replace(terms=terms)))
+    if not gaps:
+        return (0,) * model.size
+    from lexpoint.linear import LinearProgram, Optimum
+
+    free: list[Side] = [None] * len(columns)
+    program = LinearProgram([*free, *[0] * gaps], [*free, *[1] * gaps], rows, budget)
+    budget.lps += 1
+    optimum = program.maximize(dict.fromkeys(range(len(columns), len(columns) + gaps), 1))
+    assert isinstance(optimum, Optimum), "zero is feasible and the gaps are bounded"
+    return _integral([optimum.point[place[j]] if j in place else 0 for j in range(model.size)])
+
+
+def _line(model: Model, wanted: Iterable[int], budget: Budget) -> Direction | None:
+    """A direction that moves a wanted column and no row or bounded column."""
+    free = {j for j, low in enumerate(model.lower) if low is None and model.upper[j] is None}
+    forms: Iterator[Terms] = (
+        {column: value for column, value in row.terms.items() if column in free}
+        for row in model.rows
+        if row.lower is not None or row.upper is not None
+    )
+    vector = null_vector(forms, [column for column in wanted if column in free], budget)
+    return None if vector is None else _integral([vector.get(column, 0) for column in range(model.size)])
+
+
+def _parted(model: Model, direction: Direction) -> tuple[Model, tuple[Row, ...]]:
+    """The model of the constraints that are constant along a direction, and the others as rows."""
+    kept: list[Row] = []
+    dropped: list[Row] = []
+    for row in model.rows:
+        if row.lower is not None or row.upper is not None:
+            (dropped if dot(row.terms, direction) else kept).append(row)
+    moved = [column for column, step in enumerate(direction) if step]
+    rest = replace(model.with_bounds(dict.fromkeys(moved, (None, None))), rows=tuple(kept))
+    return rest, (*dropped, *_bound_rows(model, moved))
+
+
+def _bound_rows(model: Model, columns: Iterable[int]) -> Iterator[Row]:
+    for column in columns:
+        if model.lower[column] is not None or model.upper[column] is not None:
+            yield Row({column: 1}, model.lower[column], model.upper[column])
+
+
+def _homogeneous(row: Row) -> Row:
+    return Row(row.terms, None if row.lower is None else 0, None if row.upper is None else 0)
+
+
+def _advanced(point: Point, ray: Direction, rows: Iterable[Row]) -> Point:
+    """The first of `point`, `point + ray`, ... to meet one-sided rows that all gain slack along the ray."""
+    steps = 0
+    for terms, lower, upper, _ in rows:
+        side = upper if lower is None else lower
+        assert side is not None
+        steps = max(steps, -((dot(terms, point) - side) // dot(terms, ray)))
+    return tuple(whole(value + steps * step) for value, step in zip(point, ray, strict=True))
+
+
+def _integral(vector: Sequence[int] | Point) -> Direction:
+    """The shortest integer vector in the same direction."""
+    scale = common_denominator(vector)
+    values = [int(value * scale) for value in vector]
+    divisor = math.gcd(*values) or 1
+    return tuple(value // divisor for value in values)
