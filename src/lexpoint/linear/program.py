@@ -14,7 +14,7 @@ from lexpoint.rational import Rational, ratio
 
 SOLVERS = ("highs", "self-dual")
 
-_TINY = 300  # Tableau entries up to which exact pivots cost less than a call to HiGHS and its check.
+_TINY = 160  # Tableau entries up to which exact pivots cost less than a call to HiGHS and its check.
 
 
 class LinearProgram:
