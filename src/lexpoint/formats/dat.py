@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from lexpoint.errors import InputError, UnsupportedError
 from lexpoint.formats.matrix import Lines, has_rows, numbered_names, sparse
-from lexpoint.formats.source import Source, declared
+from lexpoint.formats.source import OPENING_LENGTH, Source, declared
 from lexpoint.model import Model, Row
 from lexpoint.rational import Rational, common_denominator, quoted, to_text
 
@@ -19,7 +19,7 @@ def recognises(content: str) -> bool:
 
 
 def read(source: Source) -> Model:
-    for directive in _DIRECTIVE.findall(source.text.content):
+    for directive in _DIRECTIVE.findall(source.text.content, 0, OPENING_LENGTH):
         source.warn(f'the solvediophant directive "% {directive}" is ignored')
     lines = Lines(source, _COMMENTS)
     if len(lines.words) not in (2, 3):

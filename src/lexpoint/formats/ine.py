@@ -1,13 +1,12 @@
 """The .ine format of cdd and lrs: LattE's rows between `begin` and `end`, with options around them."""
 
 import re
-from collections.abc import Container
 from dataclasses import dataclass, field, replace
 
 from lexpoint.errors import InputError, UnsupportedError
 from lexpoint.formats.latte import inequality, polyhedron, read_indices, read_width
 from lexpoint.formats.matrix import Lines, sparse
-from lexpoint.formats.source import MAX_DECLARED, Source, declared
+from lexpoint.formats.source import MAX_DECLARED, OPENING_LENGTH, Source, declared
 from lexpoint.model import Model, Objective, Row
 from lexpoint.rational import quoted
 
@@ -24,12 +23,13 @@ _UNSUPPORTED = {
 @dataclass
 class _Options:
     equations: set[int] = field(default_factory=set)
-    nonnegative: Container[int] = ()
+    nonnegative: set[int] = field(default_factory=set)
+    all_nonnegative: bool = False
     objective: Objective | None = None
 
 
 def recognises(content: str) -> bool:
-    return bool(_BEGIN.search(content))
+    return bool(_BEGIN.search(content, 0, OPENING_LENGTH))
 
 
 def read(source: Source) -> Model:
@@ -39,7 +39,11 @@ def read(source: Source) -> Model:
     if max(options.equations, default=-1) >= len(rows):
         raise InputError(f"linearity names row {max(options.equations) + 1:,}, but there are {len(rows):,}")
     _read_postscript(lines, options, len(rows), width)
-    model = polyhedron(source, width - 1, rows, options.equations, options.nonnegative)
+    size = width - 1
+    if (last := max(options.nonnegative, default=-1) + 1) > size:
+        raise InputError(f"nonnegative names variable {last:,}, but there are {size:,}")
+    nonnegative = range(size) if options.all_nonnegative else options.nonnegative
+    model = polyhedron(source, size, rows, options.equations, nonnegative)
     return replace(model, objective=options.objective)
 
 
@@ -100,9 +104,9 @@ def _read_option(lines: Lines, options: _Options, count: int) -> bool:
     if keyword in _EQUATIONS:
         options.equations |= read_indices(lines, count)
     elif keyword == "nonnegative" and len(lines.words) > 1:
-        options.nonnegative = read_indices(lines, MAX_DECLARED)
+        options.nonnegative |= read_indices(lines, MAX_DECLARED)
     elif keyword == "nonnegative":
-        options.nonnegative = range(MAX_DECLARED)
+        options.all_nonnegative = True
         lines.advance()
     else:
         return False

@@ -98,9 +98,8 @@ class _Parser:
         if self.token[0] in _STOPS:
             return
         total = self.sum(self.sign())
-        line, self.source.line = self.source.line, line
-        self.draft.set_objective(total.terms, total.products, total.constant, maximize)
-        self.source.line = line
+        with self.source.at(line):
+            self.draft.set_objective(total.terms, total.products, total.constant, maximize)
 
     def constraint(self) -> None:
         """`sum <= 5`, `2 <= sum` or `2 <= sum <= 5`, with any senses."""
@@ -109,10 +108,8 @@ class _Parser:
         total, sides = self.leading_part()
         if not sides or (total.has_variables and self.token in _SENSES):
             sides.append((self.sense(), self.last_side()))
-        lower, upper = _interval(sides, total.constant)
-        line, self.source.line = self.source.line, line
-        self.draft.add_row(total.terms, total.products, lower, upper, name)
-        self.source.line = line
+        with self.source.at(line):
+            self.draft.add_row(total.terms, total.products, *_interval(sides, total.constant), name)
 
     def leading_part(self) -> tuple[_Sum, list[tuple[str, Extended]]]:
         """A constraint's expression, and the side written before it, if any."""
@@ -196,9 +193,9 @@ class _Parser:
 
     def pair(self) -> tuple[int, int]:
         first = second = self.variable()
-        if self.token not in ("*", "^"):
+        if self.token[0] in NOT_NAMES and self.token not in ("*", "^"):
             raise self.expected('"^2" or "*" inside [ ]')
-        if self.take() == "*":
+        if self.token[0] not in NOT_NAMES or self.take() == "*":
             second = self.variable()
         elif self.token[0] not in DIGITS:
             raise self.expected("an exponent")

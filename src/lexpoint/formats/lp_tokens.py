@@ -41,7 +41,6 @@ _TOKEN = re.compile(
 _BLOCK_COMMENT = re.compile(r"\\\*[^\\]*\*\\")
 _AFTER_NAME = re.compile(r"\s*(?:[<>=*^:]|free\s*$)", re.IGNORECASE)
 _TYPESET = str.maketrans({"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "≤": "<=", "≥": ">=", "\u200b": ""})
-_OPENING = ("minimize", "maximize", "constraints")
 
 
 def tokens(source: Source, variables: Container[str]) -> Iterator[str]:
@@ -50,15 +49,15 @@ def tokens(source: Source, variables: Container[str]) -> Iterator[str]:
 
 
 def _batches(source: Source, variables: Container[str]) -> Iterator[list[str]]:
-    section = ""
+    previous = None
     for line in source.lines():
         if "\\" in line:
             line = _BLOCK_COMMENT.sub(" ", line).partition("\\")[0]
         if not line.isascii():
             line = line.translate(_TYPESET)
-        while (match := HEADING.match(line)) and _is_heading(match, section, variables):
-            section = str(match.lastgroup)
-            yield [SECTION + section]
+        if (match := HEADING.match(line)) and (previous is None or _is_heading(match, previous, variables)):
+            previous = match
+            yield [f"{SECTION}{match.lastgroup}"]
             line = line[match.end() :].lstrip().removeprefix(":")
         if ":" in line:
             yield from _labelled(source, line)
@@ -68,17 +67,17 @@ def _batches(source: Source, variables: Container[str]) -> Iterator[list[str]]:
         yield [END_OF_FILE]
 
 
-def _is_heading(match: re.Match[str], section: str, variables: Container[str]) -> bool:
+def _is_heading(match: re.Match[str], previous: re.Match[str], variables: Container[str]) -> bool:
     """Whether a keyword that starts a line opens a section, or is the name of a variable or a row."""
     heading, word, rest = match.lastgroup, match[0].strip(), match.string[match.end() :].strip()
-    if not section:
-        return True
-    if word in variables and match.string[0].isspace():
+    is_indented = match.string[0].isspace()
+    if word in variables and (is_indented or word.islower() != previous[0].islower()):
         return False
-    if heading in _OPENING:
-        return heading == "constraints" and section in _OPENING[:2] and (rest == ":" or rest[:1] != ":")
+    if heading in ("minimize", "maximize", "constraints"):
+        follows_objective = heading == "constraints" and previous.lastgroup in ("minimize", "maximize")
+        return follows_objective and (rest == ":" or rest[:1] != ":")
     if rest[:1] in ("+", "-"):
-        return heading in ("bounds", "lazy", "cuts") and not match.string[0].isspace()
+        return heading in ("bounds", "lazy", "cuts") and not is_indented
     return not _AFTER_NAME.match(rest)
 
 

@@ -25,7 +25,7 @@ _SENSES = dict.fromkeys(("MAX", "MAXIMIZE", "MAXIMISE"), True) | dict.fromkeys(
 )
 _VALUED_BOUNDS = ("UP", "LO", "FX", "LI", "UI")
 _PLAIN_BOUNDS = ("FR", "MI", "PL", "BV")
-_FIXED_FIELDS = re.compile(r" (..) (.{8})  (.{8})  (.{12})   (.{8})  (.{12})")
+_FIXED_FIELDS = re.compile(r" (..) (.{8})  (.{8})  (.{12})   (.{8})  (.{12}\S*)")
 
 
 def recognises(content: str) -> bool:

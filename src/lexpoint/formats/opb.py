@@ -7,7 +7,7 @@ from itertools import chain
 from lexpoint.errors import InputError, UnsupportedError
 from lexpoint.formats.draft import Draft
 from lexpoint.formats.matrix import numbered_names
-from lexpoint.formats.source import Source, declared, first_lines
+from lexpoint.formats.source import OPENING_LENGTH, Source, declared, first_lines
 from lexpoint.model import Model
 from lexpoint.rational import Rational, quoted, whole
 
@@ -25,13 +25,13 @@ Terms = dict[str, Rational]
 
 
 def recognises(content: str) -> bool:
-    return bool(_HEADER.search(content)) or any(
+    return bool(_HEADER.search(content, 0, OPENING_LENGTH)) or any(
         _OPENING.match(line[:100] + line[100:][-100:]) for line in first_lines(content, "*", 1)
     )
 
 
 def read(source: Source) -> Model:
-    header = _HEADER.search(source.text.content)
+    header = _HEADER.search(source.text.content, 0, OPENING_LENGTH)
     size, count = (declared(header[1], "variables"), declared(header[2], "rows")) if header else (0, 0)
     parser = _Parser(source)
     parser.statements()
@@ -89,9 +89,13 @@ class _Parser:
                 raise UnsupportedError(_SOFT)
             else:
                 self.read_constraint()
-            if self.token != ";":
-                raise self.expected('";"')
+
+    def end_statement(self, line: int) -> None:
+        """Pass the semicolon. It may be left out at the end of this line, unless the file ends there."""
+        if self.token == ";":
             self.token = self.next()
+        elif self.token == _END or self.source.line <= line:
+            raise self.expected('";"')
 
     def read_objective(self, keyword: str) -> None:
         if keyword == "soft":
@@ -102,6 +106,7 @@ class _Parser:
             raise UnsupportedError("multiple objectives are not supported; keep one of them")
         self.token = self.next()
         self.objective = (*self.sum(), keyword == "max")
+        self.end_statement(self.source.line)
 
     def read_constraint(self) -> None:
         terms, constant = self.sum()
@@ -113,7 +118,9 @@ class _Parser:
         self.token = self.next()
         if self.token[0] not in _SIGNED:
             raise self.expected("a number")
+        line = self.source.line
         self.rows.append((terms, sense, whole(self.number() - constant)))
+        self.end_statement(line)
 
     def sum(self) -> tuple[Terms, Rational]:
         """A sum of literals as terms and a constant: `~x` is `1 - x`."""

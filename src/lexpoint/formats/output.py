@@ -28,7 +28,7 @@ def write_lines(path: Path, lines: Iterable[str]) -> None:
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """A file that takes the path's place only if the block succeeds. A device or pipe is written directly."""
     try:
-        if os.path.exists(path) and not os.path.isfile(path):
+        if os.path.exists(path) and not _is_replaceable(path):
             with open(path, "wb") as file:
                 yield file
         else:
@@ -39,6 +39,11 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     except OSError as error:
         cause = (error.strerror or str(error)).lower()
         raise InputError(f"{display_name(path)}: cannot be written: {cause}") from None
+
+
+def _is_replaceable(path: Path) -> bool:
+    is_descriptor = os.fsdecode(path).startswith(("/dev/std", "/dev/fd/"))
+    return os.path.isfile(path) and os.access(path, os.W_OK) and not is_descriptor
 
 
 @contextmanager

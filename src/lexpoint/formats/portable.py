@@ -134,7 +134,9 @@ def _constraints(model: Model) -> Iterator[Constraint]:
         from lexpoint.convex import QuadraticRow
 
         if not isinstance(convex, QuadraticRow):
-            raise UnsupportedError(f"a file cannot hold {quoted(convex.name)}, which is not linear or quadratic")
+            raise UnsupportedError(
+                f"a file cannot hold {quoted(convex.name)}, which is not linear or quadratic"
+            )
         yield Constraint(convex.name, convex.terms, convex.products, None, convex.upper)
 
 

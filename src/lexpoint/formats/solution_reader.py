@@ -17,7 +17,7 @@ _HEADER_SAMPLE = 10_000
 _NUMERIC = re.compile(r"[-+\N{MINUS SIGN}0-9.,;/eE\s]+")
 _JSON = re.compile(r'\s*(?:\{\s*["}]|\[\s*[-0-9"\]])')
 _VISIBLE = re.compile(r"\S")
-_HEADER = re.compile(r"=\w+=|[A-Za-z][\w ]*:(?:\s|$)")
+_HEADER = re.compile(r"=\w+=|[a-z][\w ]*:(?:\s|$)|(?:name|variable)[\s,;]+value$", re.IGNORECASE)
 _NO_POINT = re.compile(r"=infeas=|(?:solution )?status:\s*(?:infeasible|unknown|unbounded)", re.IGNORECASE)
 
 
@@ -139,8 +139,8 @@ class _Reader:
     def pair(self, line: str) -> tuple[str, str]:
         line = line.partition("(obj:")[0].rstrip() or line  # SCIP appends each variable's cost.
         name, word = [*line.rsplit(None, 1), ""][:2]
-        if name not in self.columns and "=" in line:
-            name, _, word = line.rpartition("=")
+        if name not in self.columns and (mark := next((mark for mark in "=;," if mark in line), None)):
+            name, _, word = line.rpartition(mark)
         return name.strip(), word
 
     def row(self, words: Sequence[object]) -> Point:

@@ -10,7 +10,7 @@ from lexpoint.model import Model, Point
 from lexpoint.rational import to_text
 
 # Leading apostrophes are matched too, so that guarding can be undone without doubt.
-_FORMULA = re.compile(r"'*(?:[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20])")
+_FORMULA = re.compile(r"'*(?: *[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20])")
 _PLAIN_NUMBER = re.compile(r"[+-][0-9][0-9.,]*")
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|^\s|\s$|^$')
 

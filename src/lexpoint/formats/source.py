@@ -23,9 +23,12 @@ INFINITIES = frozenset({"inf", "infinity", "∞"})
 Extended = Rational | float
 """An exact number, or the float plus or minus infinity."""
 
+OPENING_LENGTH = 1 << 20
+"""How many characters are searched for the marks that open a format."""
+
 _BLOCK = 1 << 16
 _REMEMBERED = 1 << 16
-_WIDE_EXPONENT = re.compile(r"[eE][+-]?0*([4-9][0-9]{2}|[1-9][0-9]{3,8})")
+_WIDE_EXPONENT = re.compile(r"[eE][+-]?0*([1-9][0-9]{3,8}|[4-9][0-9]{2})")
 _FORTRAN_EXPONENT = re.compile(r"(?<=[0-9.])[dD](?=[+-]?[0-9]+$)")
 _COMMA = re.compile(r"[+-]?[0-9.]*,[0-9.,]*")
 
@@ -91,6 +94,13 @@ class Source:
             raise type(error)(self._located(str(error), self.line)) from None
         for message, line in self._warnings.items():
             warnings.warn(self._located(message, line), InputWarning, stacklevel=5)
+
+    @contextmanager
+    def at(self, line: int) -> Iterator[None]:
+        """Errors in the block are about this earlier line."""
+        current, self.line = self.line, line
+        yield
+        self.line = current
 
     def _located(self, message: str, line: int) -> str:
         return f"{self.text.name}:{line}: {message}" if line else f"{self.text.name}: {message}"

@@ -114,11 +114,11 @@ def _arriving(stream: Any) -> Iterator[bytes]:
 
 
 def _unpacked(data: bytes, compression: Compression) -> Iterator[bytes]:
-    allowed = max(_ALWAYS_ALLOWED, MAX_EXPANSION * len(data))
+    packed = io.BytesIO(data)
     try:
-        with compression.open(io.BytesIO(data)) as stream:
+        with compression.open(packed) as stream:
             while chunk := stream.read(_CHUNK):
-                if stream.tell() > allowed:
+                if stream.tell() > max(_ALWAYS_ALLOWED, MAX_EXPANSION * packed.tell()):
                     raise UnsupportedError(
                         f"it unpacks to more than the limit of {MAX_EXPANSION} times its size; "
                         "unpack it first if it is genuine"

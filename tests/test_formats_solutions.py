@@ -1,0 +1,127 @@
+import csv
+import itertools
+import json
+import random
+from fractions import Fraction
+
+import pytest
+from model_files import mutated
+
+from lexpoint.errors import InputError
+from lexpoint.formats import read_solution, read_solutions
+from lexpoint.formats.solutions import (
+    csv_texts,
+    csv_values,
+    guard_formula,
+    sol_lines,
+    to_json,
+    unguard_formula,
+)
+from lexpoint.model import Model
+
+
+def model_of(*names):
+    return Model(names, (None,) * len(names), (None,) * len(names), (False,) * len(names))
+
+
+def saved(folder, content):
+    (folder / "a").write_text(content, encoding="utf-8")
+    return folder / "a"
+
+
+MODEL = model_of("x1", "x2", "w")
+FORMS = [
+    "=obj= 7\n# a comment\nx1 3\nw -3.5\n",
+    "status: optimal\nobjective: 13/2\n\nx1 = 3\nx2=0\nw  = -7/2",
+    "solution status: optimal solution found\nobjective value:  7\nx#1  3 \t(obj:1)\nw -35e-1 (obj:0)",
+    "x1\t3\nw\t-3.5",
+    "w,x1,x2\r\n-7/2,3,0\r\n",
+    '"x1"; "x2"; "w";\n\n3; 0; -3.5;\n',
+    "variable,value\nx1,3\nx2,0\nw,-3.5",
+    '{"status": "feasible", "point": {"x1": 3, "x2": 0, "w": "-7/2"}, "bound": null}',
+    '{\n"x1": 3.0,\n"x2": 0,\n"w": -3.5\n}',
+    "[3, 0, -3.5]",
+    "3 0 -3.5\n",
+    "# values\n3\n0\n-3.5",
+    "3,0,-7/2",
+]
+
+
+@pytest.mark.parametrize("content", FORMS)
+def test_forms(tmp_path, content):
+    assert read_solution(saved(tmp_path, content), MODEL) == (3, 0, Fraction(-7, 2))
+
+
+@pytest.mark.parametrize("content", ["x1,x2,w\n1,2,3\n4,5,6", "[1,2,3]\n[4,5,6]", "1 2 3\n4 5 6"])
+def test_listings(tmp_path, content):
+    assert read_solutions(saved(tmp_path, content), MODEL) == [(1, 2, 3), (4, 5, 6)]
+    with pytest.raises(InputError, match="expected one point, found 2"):
+        read_solution(tmp_path / "a", MODEL)
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("x",),
+        ("1", "2"),
+        ("point", "status:"),
+        ("=1+1", "'=x", "a,b", 'say "a"', "a b", "#c", "-2", "@x", "é"),
+    ],
+)
+def test_what_is_written_is_read_back(tmp_path, names):
+    model = model_of(*names)
+    point = (-(10**5000), Fraction(1, 3), Fraction(-1, 80), *range(6))[: len(names)]
+    values = dict(zip(names, point, strict=True))
+    for content in (
+        "\n".join(sol_lines(model, point)),
+        f"{csv_texts(names)}\n{csv_values(point)}",
+        to_json(values),
+        to_json({"point": values}),
+    ):
+        assert read_solution(saved(tmp_path, content), model) == point
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("x1 1\nz 2", ':2: the model has no variable "z"'),
+        ("x1 1\nx1 2", ":2: .*twice"),
+        ("x1 nan", ":1: .*not a finite number"),
+        ("1 0", "2 values, but the model has 3"),
+        ("x1,x2\n1,2", 'no value for "w"'),
+        ("x1,x2,w\n1,2", ":2: the row has 2 values"),
+        ("x1,x2,w\n", "no point"),
+        ("status: infeasible", "no point"),
+        ('{"status": "infeasible", "point": null}', "no point"),
+        ('{"x1": 1,\n"x2', ":2: this is not valid JSON"),
+        ('{"x1": true}', "not a number"),
+        ('{"a":' * 100_000, "nested"),
+    ],
+    ids=range(12),
+)
+def test_mistakes(tmp_path, content, message):
+    with pytest.raises(InputError, match=message):
+        read_solution(saved(tmp_path, content), MODEL)
+
+
+def test_a_mutated_file_gives_points_or_our_own_error(tmp_path):
+    generator, sizes = random.Random(1), set()
+    for content in FORMS * 100:
+        try:
+            sizes.update(map(len, read_solutions(saved(tmp_path, mutated(content, generator)), MODEL)))
+        except InputError:
+            sizes.add(None)
+    assert sizes == {3, None}
+
+
+def test_no_text_becomes_a_formula_and_guarding_can_be_undone():
+    for text in map("".join, itertools.product("=+-@'\t a1", repeat=3)):
+        ((cell,),) = csv.reader([csv_texts([text])])
+        assert cell.lstrip(" ")[:1] not in tuple("=+-@\t") or cell[1:].isdigit()
+        assert unguard_formula(cell) == text
+    assert guard_formula("-12.50") == "-12.50"
+
+
+def test_json():
+    value = {"a": [2**70, Fraction(7, 2), None, True, 0.5, "é"]}
+    assert json.loads(to_json(value)) == {"a": [2**70, "7/2", None, True, 0.5, "é"]}
