@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, KeysView, Mapping
 from typing import Any, NoReturn
 
 from lexpoint import arrays
@@ -54,7 +54,7 @@ class Problem:
         inequalities = arrays.matrix([] if A_ub is None else A_ub, "A_ub")
         equations = arrays.matrix([] if A_eq is None else A_eq, "A_eq")
         costs = None if c is None else arrays.vector(c, "c")
-        labels = None if names is None else _names(names)
+        labels = None if names is None else read_names(names)
         pairs, kinds = read_bounds(bounds), read_integrality(1 if integrality is None else integrality)
         parts = constraints_of(constraints)
         extra = objective_of(objective)
@@ -71,6 +71,8 @@ class Problem:
             },
             otherwise=int(_lists_one_pair(bounds) or not arrays.is_scalar(integrality)),
         )
+        if not size and (parts or extra):
+            raise InputError("the number of variables is not known; give names, or a pair of bounds for each")
         pairs, kinds = spread(pairs, size), spread(kinds, size)
         goal = Objective(arrays.terms_of(costs or ()), maximize=bool(maximize))
         model = Model(
@@ -137,8 +139,8 @@ def _size(claims: Mapping[str, int | None], otherwise: int) -> int:
     return known[0][1] if known else otherwise
 
 
-def _names(names: Iterable[str]) -> tuple[str, ...]:
-    found = arrays.items(list(names) if isinstance(names, Mapping | type({}.keys())) else names, "names")
+def read_names(names: Iterable[str]) -> tuple[str, ...]:
+    found = arrays.items(list(names) if isinstance(names, Mapping | KeysView) else names, "names")
     for i, name in enumerate(found):
         if not isinstance(name, str) or not name:
             raise InputError(f"names[{i}] must be a string that is not empty, not {quoted(repr(name))}")
