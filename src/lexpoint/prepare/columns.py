@@ -89,6 +89,6 @@ def with_integral_optimum(model: Model) -> Model:
 
 
 def _is_signed_tree(columns: Collection[int], rows: Sequence[Row]) -> bool:
-    """Whether a connected matrix has entries of 1 and -1 only and no cycle, which makes it totally unimodular."""
+    """Whether a connected matrix has only entries of 1 and -1 and no cycle, and so is totally unimodular."""
     entries = [value for row in rows for value in row.terms.values()]
     return len(entries) == len(columns) + len(rows) - 1 and all(abs(value) == 1 for value in entries)

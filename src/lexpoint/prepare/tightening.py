@@ -45,7 +45,7 @@ def _signed(terms: Terms, sign: int) -> Terms:
 
 
 class _Sides:
-    """The known ceiling of each face of the variables and then the rows. Methods return False if it is empty."""
+    """Ceilings on the faces of the variables, then of the rows. A step returns False if no point is left."""
 
     def __init__(self, model: Model, budget: Budget) -> None:
         from lexpoint.linear import LinearProgram

@@ -80,7 +80,7 @@ def _unopposed_direction(model: Model) -> Direction:
 def _interior_direction(model: Model, budget: Budget) -> Point:
     """A recession direction that moves away from every side from which any does.
 
-    Each single side gets a gap of at most 1. Directions add up, so the greatest total opens all that can open.
+    Each single side gets a gap of at most 1. Directions add, so the greatest total opens all that can open.
     """
     columns = _open_columns(model)
     place = {column: k for k, column in enumerate(columns)}

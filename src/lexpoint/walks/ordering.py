@@ -1,0 +1,81 @@
+"""The order and the directions in which the sparse walk tries a model's own variables."""
+
+import heapq
+from collections.abc import Callable, Iterable
+
+from lexpoint.budget import Budget
+from lexpoint.frame import Frame
+from lexpoint.model import Model, Row, Terms
+from lexpoint.prepare.rows import rows_by_column
+from lexpoint.rational import Rational
+
+
+def unit_frame(model: Model, only: frozenset[int] | None, budget: Budget) -> Frame:
+    """Signed unit vectors for the free integer columns, which are bounded. Those in `only` come first."""
+    gains = _gains(model)
+    columns = _closing_order(model, gains, budget)
+    distinct = len(columns)
+    if only is not None:
+        columns.sort(key=lambda column: column not in only)
+        distinct = len(only.intersection(columns))
+    signs = {column: -1 if gains.get(column, 0) < 0 else 1 for column in columns}
+    origin = tuple(
+        int((model.upper if signs.get(column) == -1 else model.lower)[column] or 0) if integer else 0
+        for column, integer in enumerate(model.integer)
+    )
+    return Frame(origin, tuple({column: signs[column]} for column in columns), distinct)
+
+
+def _gains(model: Model) -> Terms:
+    """What to maximise: the objective, or else the slack of a last row that may be a bound on one."""
+    if model.objective is not None:
+        terms, sign = model.objective.terms, 1 if model.objective.maximize else -1
+    elif model.rows and (model.rows[-1].lower is None or model.rows[-1].upper is None):
+        terms, sign = model.rows[-1].terms, 1 if model.rows[-1].upper is None else -1
+    else:
+        return {}
+    return {column: sign * value for column, value in terms.items()}
+
+
+def _closing_order(model: Model, gains: Terms, budget: Budget) -> list[int]:
+    """Row by row, always the one with the fewest columns left, since a row prunes best as it closes.
+
+    Equations go first, unless they span most of the model and so say nothing about its structure.
+    """
+    rows, rows_of = model.rows, rows_by_column(model.rows, model.size)
+    waiting = {column for column in model.free if model.integer[column]}
+    weight = _weights(model, gains)
+    left = [len(waiting.intersection(row.terms)) for row in rows]
+    is_late = [not row.is_equation or 2 * len(row.terms) > len(waiting) for row in rows]
+    queue = sorted(zip(is_late, left, range(len(rows)), strict=True))
+    order: list[int] = []
+    while queue and waiting:
+        _, count, number = heapq.heappop(queue)
+        if count != left[number]:
+            continue
+        budget.check()
+        columns = _heaviest_first(waiting.intersection(rows[number].terms), weight)
+        order += columns
+        waiting.difference_update(columns)
+        touched = [other for column in columns for other in rows_of[column]]
+        for other in touched:
+            left[other] -= 1
+        for other in set(touched):
+            if left[other]:
+                heapq.heappush(queue, (is_late[other], left[other], other))
+    # The widest of the columns that no row holds comes last, where its range is counted in one step.
+    return order + sorted(sorted(waiting), key=lambda j: (model.upper[j] or 0) - (model.lower[j] or 0))
+
+
+def _weights(model: Model, gains: Terms) -> Callable[[int], float]:
+    """How much a column's step matters: the sum of its coefficients, each over its row's largest."""
+    weights = [0.0] * model.size
+    for terms, *_ in (*model.rows, Row(gains, None, None)):
+        largest: Rational = max(map(abs, terms.values()), default=1)
+        for column, value in terms.items():
+            weights[column] += abs(value) / largest
+    return weights.__getitem__
+
+
+def _heaviest_first(columns: Iterable[int], weight: Callable[[int], float]) -> list[int]:
+    return sorted(sorted(columns), key=weight, reverse=True)
