@@ -39,7 +39,7 @@ class Elimination:
         self.steps: list[_Step] = []
         self._eliminate_while_sparse()
         self.core = [row.get(column, 0) for row in rows.values() for column in self.columns]
-        bits = max((fmpq(entry).height_bits() for entry in self.core), default=0) if len(rows) > 3 else 0
+        bits = max((fmpq(next(iter(row.values()), 0)).height_bits() for row in rows.values()), default=0)
         self.is_long = len(rows) ** 3 * bits > _LONG_SOLVE
 
     def solve(self, sides: Mapping[int, int]) -> tuple[Form, int]:

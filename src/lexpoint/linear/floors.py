@@ -39,12 +39,14 @@ class FloorProgram(LinearProgram):
         """For each column, the floor of the maximum of `sign * x[column]`; None if the program is empty."""
         sides = self.system.upper if sign > 0 else self.system.lower
         limits = {j: math.floor(sign * side) for j in columns if (side := sides[j]) is not None}
-        is_quick = self._has_room()
+        inner = self._drawn_in() if self._has_room() else None
         found: dict[int, int] = {}
         for column in columns:
             if column in found:
                 continue
-            witness = self._quick(column, sign, limits.get(column)) if is_quick else self._exact(column, sign)
+            witness = (
+                self._quick(inner, column, sign, limits.get(column)) if inner else self._exact(column, sign)
+            )
             if witness is None:
                 return None
             found[column] = witness.floors[column]
@@ -59,13 +61,24 @@ class FloorProgram(LinearProgram):
         sides = zip(system.lower[size:], system.upper[size:], strict=True)
         return all(low is None or low != high for low, high in sides)
 
-    def _quick(self, column: int, sign: int, limit: int | None) -> _Witness | None:
-        inner = self._inner = self._inner or new_proposer(self.solver, self.system, self.budget, _MARGIN)
+    def _drawn_in(self) -> Proposer:
+        self._inner = self._inner or new_proposer(self.solver, self.system, self.budget)
+        for row in range(len(self.system.rows)):
+            self._inner.set_margin(row, _MARGIN)
+        return self._inner
+
+    def _quick(self, inner: Proposer, column: int, sign: int, limit: int | None) -> _Witness | None:
         costs = {column: sign}
-        claim = inner.propose(costs)
-        if claim is Claim.EMPTY and self.system.is_refuted_by(multipliers := inner.multipliers()[0]):
-            self.certificate = multipliers
-            return None
+        while (claim := inner.propose(costs)) is Claim.EMPTY:
+            multipliers, _ = inner.multipliers()
+            if self.system.is_refuted_by(multipliers):
+                self.certificate = multipliers
+                return None
+            # The program is flat in these rows, which leaves no room for their margins.
+            if not (flat := [row for row in multipliers if inner.margins[row]]):
+                break
+            for row in flat:
+                inner.set_margin(row, 0.0)
         if claim is Claim.OPTIMAL and (witness := self._rounded(inner.point(), sign)):
             floor = witness.floors[column]
             if floor == limit or ((bound := inner.proved_bound(costs)) is not None and bound < floor + 1):

@@ -30,8 +30,8 @@ _WATCHED_VARIABLES = 300  # A smaller program meets its iteration limit within a
 
 
 class Highs(Proposer):
-    def __init__(self, system: System, budget: Budget, margin: float = 0.0) -> None:
-        super().__init__(system, budget, margin)
+    def __init__(self, system: System, budget: Budget) -> None:
+        super().__init__(system, budget)
         self.highs: Any = highspy.Highs()
         for name, value in _OPTIONS.items():
             self.highs.setOptionValue(name, value)
@@ -40,12 +40,12 @@ class Highs(Proposer):
         self.costs: dict[int, float] = {}
         self.is_watched = False
 
-    def _update(self, columns: list[int], rows: list[tuple[list[int], list[float]]]) -> None:
-        if columns:
-            lower, upper = [self.lower[j] for j in columns], [self.upper[j] for j in columns]
-            self.highs.changeColsBounds(len(columns), columns, lower, upper)
-        if rows:
-            self._add_rows(rows)
+    def _change_bounds(self, variables: list[int]) -> None:
+        columns = [j for j in variables if j < self.system.size]
+        lower, upper = [self.lower[j] for j in columns], [self.upper[j] for j in columns]
+        self.highs.changeColsBounds(len(columns), columns, lower, upper)
+        for j in variables[len(columns) :]:
+            self.highs.changeRowBounds(j - self.system.size, self.lower[j], self.upper[j])
 
     def _add_rows(self, rows: list[tuple[list[int], list[float]]]) -> None:
         count, variables = len(rows), len(self.lower)

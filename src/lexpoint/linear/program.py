@@ -122,11 +122,11 @@ class LinearProgram:
         return pivot_from(range(system.size, len(system.lower)))
 
 
-def new_proposer(solver: str, system: System, budget: Budget, margin: float = 0.0) -> Proposer:
+def new_proposer(solver: str, system: System, budget: Budget) -> Proposer:
     if solver == "self-dual":
         from lexpoint.linear.selfdual import SelfDual
 
-        return SelfDual(system, budget, margin)
+        return SelfDual(system, budget)
     from lexpoint.linear.highs import Highs
 
-    return Highs(system, budget, margin)
+    return Highs(system, budget)

@@ -44,33 +44,37 @@ def _scaled(form: Form, shift: int) -> list[float]:
 
 
 class Proposer(ABC):
-    """A solver's view of a system, with each row divided by a power of two.
+    """A solver's view of a system, with each row divided by a power of two."""
 
-    `margin` moves each row's sides inwards, so that a rounded solution still meets the true rows.
-    """
-
-    def __init__(self, system: System, budget: Budget, margin: float = 0.0) -> None:
+    def __init__(self, system: System, budget: Budget) -> None:
         self.system = system
         self.budget = budget
-        self.margin = margin
+        self.margins: dict[int, float] = {}
         self.shifts: list[int] = []
         self.lower = [0.0] * system.size
         self.upper = [0.0] * system.size
-        self.stale = set(range(system.size))  # Columns whose bounds have changed since the last run.
+        self.stale = set(range(system.size))  # Variables whose bounds have changed since the last run.
         self.is_faithful = True  # Whether doubles and their tolerances have resolved all the data so far.
         self.cost_shift = 0
 
     def propose(self, costs: Form) -> Claim:
         """Maximise, after catching up with the system's bounds and rows."""
         self.budget.check()
-        columns = sorted(self.stale)
-        for column in columns:
-            self.lower[column], self.upper[column] = self._sides(column, 0)
-        self.stale.clear()
-        rows = [self._take_row(form) for form in self.system.rows[len(self.shifts) :]]
-        self._update(columns, rows)
+        if rows := [self._take_row(form) for form in self.system.rows[len(self.shifts) :]]:
+            self._add_rows(rows)
+        if variables := sorted(self.stale):
+            for variable in variables:
+                self.lower[variable], self.upper[variable] = self._sides(variable)
+            self.stale.clear()
+            self._change_bounds(variables)
         self.cost_shift = _shift(costs)
         return self._run(dict(zip(costs, _scaled(costs, self.cost_shift), strict=True)))
+
+    def set_margin(self, row: int, margin: float) -> None:
+        """Draw a scaled row's sides in, so that a rounded solution still meets the true row."""
+        if self.margins.get(row, 0.0) != margin:
+            self.margins[row] = margin
+            self.stale.add(self.system.size + row)
 
     def multipliers(self) -> tuple[Form, int]:
         """The last run's multipliers of the true rows, as numerators over one denominator."""
@@ -116,20 +120,20 @@ class Proposer(ABC):
         ]
 
     def _take_row(self, form: Form) -> tuple[list[int], list[float]]:
-        self.budget.check()
-        shift = _shift(form)
-        low, high = self._sides(len(self.lower), shift)
-        self.shifts.append(shift)
-        self.lower.append(low + self.margin)
-        self.upper.append(high - self.margin)
-        coefficients = _scaled(form, shift)
+        self.shifts.append(_shift(form))
+        low, high = self._sides(len(self.lower))
+        self.lower.append(low)
+        self.upper.append(high)
+        coefficients = _scaled(form, self.shifts[-1])
         if min(map(abs, coefficients), default=1) < _SMALLEST:
             self.is_faithful = False
         return list(form), coefficients
 
-    def _sides(self, variable: int, shift: int) -> tuple[float, float]:
+    def _sides(self, variable: int) -> tuple[float, float]:
+        row = variable - self.system.size
+        shift, margin = self.shifts[row] if row >= 0 else 0, self.margins.get(row, 0.0)
         low, high = self.system.lower[variable], self.system.upper[variable]
-        return self._side(low, shift, -math.inf), self._side(high, shift, math.inf)
+        return self._side(low, shift, -math.inf) + margin, self._side(high, shift, math.inf) - margin
 
     def _side(self, side: Side, shift: int, missing: float) -> float:
         if side is None:
@@ -156,8 +160,12 @@ class Proposer(ABC):
         """Multipliers of the scaled rows, positive on an upper side: optimal ones, or a Farkas ray."""
 
     @abstractmethod
-    def _update(self, columns: list[int], rows: list[tuple[list[int], list[float]]]) -> None:
-        """Take over the bounds of these columns, and append these rows."""
+    def _add_rows(self, rows: list[tuple[list[int], list[float]]]) -> None:
+        """Append these rows, each given by its columns and its scaled coefficients."""
+
+    @abstractmethod
+    def _change_bounds(self, variables: list[int]) -> None:
+        """Take over these variables' bounds from `lower` and `upper`."""
 
     @abstractmethod
     def _run(self, costs: dict[int, float]) -> Claim: ...

@@ -21,23 +21,24 @@ _DENSE_ENTRIES = 10**6  # Past this, no basis is guessed, and the exact simplex 
 
 
 class SelfDual(Proposer):
-    def __init__(self, system: System, budget: Budget, margin: float = 0.0) -> None:
-        super().__init__(system, budget, margin)
+    def __init__(self, system: System, budget: Budget) -> None:
+        super().__init__(system, budget)
         self.matrix = sparse.eye_array(system.size, format="csr")  # Every variable, in terms of the columns.
         self.settings = clarabel.DefaultSettings()
         self.settings.verbose = False
         self.settings.max_threads = 1
         self.settings.tol_feas = self.settings.tol_gap_abs = self.settings.tol_gap_rel = 1e-10
 
-    def _update(self, columns: list[int], rows: list[tuple[list[int], list[float]]]) -> None:
-        if rows:
-            starts = np.cumsum([0, *(len(indices) for indices, _ in rows)])
-            indices = np.array([j for row, _ in rows for j in row], dtype=np.int64)
-            values = np.array([value for _, row in rows for value in row])
-            block = sparse.csr_array((values, indices, starts), shape=(len(rows), self.system.size))
-            self.matrix = sparse.vstack([self.matrix, block], format="csr")
-        if columns or rows:
-            self._build_cone()
+    def _add_rows(self, rows: list[tuple[list[int], list[float]]]) -> None:
+        starts = np.cumsum([0, *(len(indices) for indices, _ in rows)])
+        indices = np.array([j for row, _ in rows for j in row], dtype=np.int64)
+        values = np.array([value for _, row in rows for value in row])
+        block = sparse.csr_array((values, indices, starts), shape=(len(rows), self.system.size))
+        self.matrix = sparse.vstack([self.matrix, block], format="csr")
+        self._build_cone()
+
+    def _change_bounds(self, variables: list[int]) -> None:
+        self._build_cone()
 
     def _build_cone(self) -> None:
         """Write the bounds as `constraints @ x + s = sides`, with `s` zero and then nonnegative."""
