@@ -176,8 +176,8 @@ class _Presolver:
         if open_terms > 1 or (slack >= reach.swing and not reach.open_below and not reach.open_above):
             return
         for column, coefficient in terms.items():
-            size, low, high = abs(coefficient), self.lower[column], self.upper[column]
             direction = 1 if sign * coefficient > 0 else -1
+            size, low, high = direction * sign * coefficient, self.lower[column], self.upper[column]
             if direction < 0:
                 low, high = None if high is None else -high, None if low is None else -low
             if low is not None and (open_terms or (high is not None and size * (high - low) <= slack)):
@@ -224,7 +224,7 @@ class _Presolver:
         changes: dict[int, Rational] = {}
         shift: Rational = 0
         for column, coefficient in row.terms.items():
-            if abs(coefficient) > excess and column not in self.continuous:
+            if not -excess <= coefficient <= excess and column not in self.continuous:
                 changes[column] = excess if coefficient > 0 else -excess
                 bound = self.upper[column] if sign * coefficient > 0 else self.lower[column]
                 assert bound is not None
@@ -241,4 +241,4 @@ def _key(terms: Terms) -> tuple[Rational, ...]:
 
 def _is_worthwhile(low: Side, high: Rational, ceiling: Rational) -> bool:
     """Whether to lower a continuous variable's upper bound from `high` to `ceiling`."""
-    return (high - ceiling) * _LEAST_CONTINUOUS_GAIN > (abs(high) if low is None else high - low)
+    return (high - ceiling) * _LEAST_CONTINUOUS_GAIN > (max(high, -high) if low is None else high - low)

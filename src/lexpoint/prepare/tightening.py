@@ -143,7 +143,7 @@ class _Sides:
         lower, upper = self.range_of(number)
         if lower is None or upper is None or lower == upper:
             return False
-        scale = abs(upper) + sum(map(abs, self.forms[number].terms.values()))
+        scale = sum(max(value, -value) for value in (upper, *self.forms[number].terms.values()))
         return upper - lower <= _NEARLY_FLAT * scale
 
     def measure_exactly(self, number: int) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from lexpoint.budget import Budget
 from lexpoint.model import Model, Point, Row, Side, Terms, dot
 from lexpoint.prepare.nullspace import null_vector
-from lexpoint.rational import common_denominator, whole
+from lexpoint.rational import Rational, common_denominator, whole
 
 Direction = tuple[int, ...]
 
@@ -148,7 +148,7 @@ def _advanced(point: Point, ray: Direction, rows: Iterable[Row]) -> Point:
     return tuple(whole(value + steps * step) for value, step in zip(point, ray, strict=True))
 
 
-def _integral(vector: Sequence[int] | Point) -> Direction:
+def _integral(vector: Sequence[Rational]) -> Direction:
     """The shortest integer vector in the same direction."""
     scale = common_denominator(vector)
     values = [int(value * scale) for value in vector]

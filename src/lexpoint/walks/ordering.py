@@ -7,7 +7,6 @@ from lexpoint.budget import Budget
 from lexpoint.frame import Frame
 from lexpoint.model import Model, Row, Terms
 from lexpoint.prepare.rows import rows_by_column
-from lexpoint.rational import Rational
 
 
 def unit_frame(model: Model, only: frozenset[int] | None, budget: Budget) -> Frame:
@@ -71,9 +70,9 @@ def _weights(model: Model, gains: Terms) -> Callable[[int], float]:
     """How much a column's step matters: the sum of its coefficients, each over its row's largest."""
     weights = [0.0] * model.size
     for terms, *_ in (*model.rows, Row(gains, None, None)):
-        largest: Rational = max(map(abs, terms.values()), default=1)
+        largest = max(max(terms.values(), default=1), -min(terms.values(), default=1))
         for column, value in terms.items():
-            weights[column] += abs(value) / largest
+            weights[column] += abs(float(value / largest))
     return weights.__getitem__
 
 

@@ -16,6 +16,7 @@ from lexpoint.kernels.memory import Array
 from lexpoint.kernels.propagation import Levels, Lists, State, System
 from lexpoint.model import Model
 from lexpoint.prepare import activity
+from lexpoint.rational import Rational
 from lexpoint.walks.base import Interval, Prefix, Request, Runs, Slice, Spans
 from lexpoint.walks.ordering import unit_frame
 
@@ -53,7 +54,7 @@ class SparseWalk:
     def __init__(self, model: Model, frame: Frame, budget: Budget | None = None) -> None:
         self.model = model
         self.frame = frame
-        self.exact = not model.is_mixed and not model.convex
+        self.exact = not model.is_mixed
         self._ceilings = _ceilings(model, frame)
         constraints = list(_constraints(model, frame, budget or Budget()))
         self._slacks = np.array([constraint.slack for constraint in constraints], np.int64)
@@ -126,14 +127,14 @@ def _edge(prefix: Prefix) -> Array:
 
 def _ceilings(model: Model, frame: Frame) -> Array:
     """Each literal's ceiling. A frame with no coordinate gets one that is fixed."""
-    ceilings = []
+    ceilings: list[Rational] = []
     for vector in frame.basis:
         [(column, sign)] = vector.items()
         low, high, origin = model.lower[column], model.upper[column], frame.origin[column]
         assert low is not None, "a walk's polytope is bounded"
         assert high is not None, "a walk's polytope is bounded"
         ceilings += (high - origin, origin - low)[::sign]
-    if 2 * max(map(abs, ceilings), default=0) >= _LIMIT:
+    if not all(-_LIMIT < 2 * ceiling < _LIMIT for ceiling in ceilings):
         raise OverflowError("a variable's range is too wide for the sparse walk")
     return np.array(ceilings or [0, 0], np.int64)
 
