@@ -51,7 +51,13 @@ BOUNDS
  FR BND       y
 ENDATA
 """,
-    "opb": "* #variable= 3 #constraint= 2\n* café\nmin: +2 x1 -3 ~x2 ;\n+1 x1 +2 x3 >= 1 ;\n+1 x2 -1 x3 = 0 ;\n",
+    "opb": """\
+* #variable= 3 #constraint= 2
+* café
+min: +2 x1 -3 ~x2 ;
++1 x1 +2 x3 >= 1 ;
++1 x2 -1 x3 = 0 ;
+""",
     "dat": "# café\n2 3\n1 2 3 4\n0 -1 1 0\nBOUNDS 3\n2 0 5\n",
     "latte": "3 3\n4 -1 -1\n0 1 0\n1 1 -2\nlinearity 1 3\nnonnegative 1 2\n",
     "ine": "* café\nH-representation\nlinearity 1 2\nbegin\n2 3 rational\n10/3 -1 0\n1 1. -1\nend\n",

@@ -119,7 +119,7 @@ def test_unsupported_features_are_named(tmp_path, rows, message):
 
 
 def test_unsupported_objectives_and_dialects_are_named(tmp_path):
-    with pytest.raises(UnsupportedError, match=":1: .*non-convex"):
+    with pytest.raises(UnsupportedError, match=r":1: .*non-convex"):
         read(tmp_path, "a.lp", "max [ x^2 ] / 2\nend")
     with pytest.raises(UnsupportedError, match="multiple objectives"):
         read(tmp_path, "a.lp", "Minimize multi-objectives\n a: Priority=1\n x\nEnd")

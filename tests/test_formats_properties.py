@@ -1,5 +1,6 @@
 """What holds of every reader, on random, mutated and public files."""
 
+import importlib
 import random
 import re
 
@@ -9,7 +10,7 @@ from oracle import PROBLEMS, answers, needs_problems
 
 from lexpoint.budget import Budget, Halt
 from lexpoint.errors import InputError, UnsupportedError
-from lexpoint.formats import FORMATS, read_model
+from lexpoint.formats import read_model
 from lexpoint.formats.source import Source
 from lexpoint.formats.text import Text
 from lexpoint.model import Model, Row
@@ -52,7 +53,9 @@ def test_a_truncated_file_is_an_error(tmp_path, format):
 @pytest.mark.parametrize("format", SAMPLES)
 def test_readers_obey_the_budget(format):
     with pytest.raises(Halt):
-        FORMATS[format].read(Source(Text("a", SAMPLES[format]), Budget(0)))
+        importlib.import_module(f"lexpoint.formats.{format}").read(
+            Source(Text("a", SAMPLES[format]), Budget(0))
+        )
 
 
 def test_long_lines_and_long_files_keep_their_content_and_line_numbers(tmp_path):
@@ -88,7 +91,7 @@ def test_random_systems_are_read_as_written(tmp_path, format):
         assert read(tmp_path, "a", content, format) == expected
 
 
-# HiGHS keeps a lower bound of 0 under a negative UP, rejects trailing comments, and stops at a column OBJSENSE.
+# HiGHS keeps the lower bound 0 under a negative UP, rejects trailing comments and drops a column OBJSENSE.
 READ_OTHERWISE_BY_HIGHS = ("format_negative_up.mps", "highs_comment.mps", "highs_silly-names.mps")
 
 
@@ -96,14 +99,14 @@ READ_OTHERWISE_BY_HIGHS = ("format_negative_up.mps", "highs_comment.mps", "highs
 @pytest.mark.parametrize(
     "folder", ["convex", "diophant", "knapsack", "latte", "market-split", "mip", "opb", "reports"]
 )
-def test_public_problems(folder):
+def test_public_problems(tmp_path, folder):
     for row in answers(folder):
         path = PROBLEMS / row["file"]
         if row["task"] == "refuse":
             with pytest.raises(UnsupportedError, match=re.escape(row["answer"].split()[0])):
                 read_model(path)
             continue
-        model, content = read_model(path), path.read_text()
-        assert next(name for name in FORMATS if FORMATS[name].recognises(content)) == path.suffix[1:]
+        model = read_model(path)
+        assert read(tmp_path, "nameless", path.read_bytes()) == model
         if path.suffix in (".lp", ".mps") and not model.convex and path.name not in READ_OTHERWISE_BY_HIGHS:
             assert in_floats(model) == highs_view(highs_read(path)), path

@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 from model_files import mutated
 
-from lexpoint.errors import InputError
+from lexpoint.errors import InputError, InputWarning
 from lexpoint.formats import read_solution, read_solutions
 from lexpoint.formats.solutions import (
     csv_texts,
@@ -37,6 +37,7 @@ FORMS = [
     "x1\t3\nw\t-3.5",
     "w,x1,x2\r\n-7/2,3,0\r\n",
     '"x1"; "x2"; "w";\n\n3; 0; -3.5;\n',
+    "sep=;\nA title;;;\n\nX1;;X2;W\n3;;0;-3.5\n;;;",
     "variable,value\nx1,3\nx2,0\nw,-3.5",
     '{"status": "feasible", "point": {"x1": 3, "x2": 0, "w": "-7/2"}, "bound": null}',
     '{\n"x1": 3.0,\n"x2": 0,\n"w": -3.5\n}',
@@ -89,7 +90,7 @@ def test_what_is_written_is_read_back(tmp_path, names):
         ("x1 nan", ":1: .*not a finite number"),
         ("1 0", "2 values, but the model has 3"),
         ("x1,x2\n1,2", 'no value for "w"'),
-        ("x1,x2,w\n1,2", ":2: the row has 2 values"),
+        ("x1,x2,w\n1,2", ":2: the row has 2 cells"),
         ("x1,x2,w\n", "no point"),
         ("status: infeasible", "no point"),
         ('{"status": "infeasible", "point": null}', "no point"),
@@ -104,6 +105,7 @@ def test_mistakes(tmp_path, content, message):
         read_solution(saved(tmp_path, content), MODEL)
 
 
+@pytest.mark.filterwarnings("ignore::lexpoint.errors.InputWarning")
 def test_a_mutated_file_gives_points_or_our_own_error(tmp_path):
     generator, sizes = random.Random(1), set()
     for content in FORMS * 100:
@@ -120,6 +122,11 @@ def test_no_text_becomes_a_formula_and_guarding_can_be_undone():
         assert cell.lstrip(" ")[:1] not in tuple("=+-@\t") or cell[1:].isdigit()
         assert unguard_formula(cell) == text
     assert guard_formula("-12.50") == "-12.50"
+
+
+def test_other_columns_are_ignored_with_a_warning(tmp_path):
+    with pytest.warns(InputWarning, match="note"):
+        assert read_solution(saved(tmp_path, "x1,note,x2,w\n1,good,2,3"), MODEL) == (1, 2, 3)
 
 
 def test_json():

@@ -1,12 +1,13 @@
 """Model and solution files. A format is one module and one line of `FORMATS`."""
 
+import importlib
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
+from types import ModuleType
 from typing import NamedTuple
 
 from lexpoint.budget import Budget
 from lexpoint.errors import InputError, UnsupportedError
-from lexpoint.formats import dat, ine, latte, lp, lp_writer, mps, mps_writer, opb, solution_reader
 from lexpoint.formats.output import write_lines
 from lexpoint.formats.source import Source
 from lexpoint.formats.text import COMPRESSIONS, Path, display_name, read_text
@@ -15,21 +16,24 @@ from lexpoint.rational import quoted
 
 
 class Format(NamedTuple):
-    """Other names and extensions of a format, a test of content, a reader and perhaps a writer."""
+    """Names of modules in this package, which are loaded on demand, and other names for the format.
 
-    aliases: tuple[str, ...]
-    recognises: Callable[[str], bool]
-    read: Callable[[Source], Model]
-    render: Callable[[Model, Sequence[str]], Iterator[str]] | None = None
+    The reader has `recognises(content) -> bool` and `read(source) -> Model`.
+    The writer has `render(model, comments)`, which yields lines.
+    """
+
+    reader: str
+    writer: str | None = None
+    aliases: tuple[str, ...] = ()
 
 
 FORMATS = {  # Content is tested in this order: the formats with the surest marks come first.
-    "ine": Format(("cdd", "ext"), ine.recognises, ine.read),
-    "opb": Format(("wbo",), opb.recognises, opb.read),
-    "mps": Format(("qps", "fmps"), mps.recognises, mps.read, mps_writer.render),
-    "lp": Format((), lp.recognises, lp.read, lp_writer.render),
-    "dat": Format((), dat.recognises, dat.read, dat.render),
-    "latte": Format((), latte.recognises, latte.read),
+    "ine": Format("ine", aliases=("cdd", "ext")),
+    "opb": Format("opb", aliases=("wbo",)),
+    "mps": Format("mps", "mps_writer", aliases=("qps", "fmps")),
+    "lp": Format("lp", "lp_writer"),
+    "dat": Format("dat", "dat"),
+    "latte": Format("latte"),
 }
 
 
@@ -46,7 +50,7 @@ def read_model(source: Path, format: str | None = None, budget: Budget | None = 
         if name is None:
             raise InputError(f"the format is not recognised; name it with --format ({', '.join(FORMATS)})")
         try:
-            model = FORMATS[name].read(cursor)
+            model = _load(FORMATS[name].reader).read(cursor)
         except UnsupportedError:
             raise
         except InputError as error:
@@ -62,20 +66,21 @@ def read_model(source: Path, format: str | None = None, budget: Budget | None = 
 def write_model(model: Model, path: Path, format: str | None = None, comments: Sequence[str] = ()) -> None:
     """Write the model exactly, to standard output for "-". On an error, the path is left as it was."""
     name = _stated_format(path, format)
-    render = FORMATS[name].render if name else None
-    if render is None:
-        writable = ", ".join(name for name, entry in FORMATS.items() if entry.render)
+    writer = FORMATS[name].writer if name else None
+    if writer is None:
+        writable = ", ".join(name for name, entry in FORMATS.items() if entry.writer)
         raise InputError(
             f"{display_name(path)}: give an extension or format that can be written ({writable})"
         )
-    write_lines(path, render(model, [line for comment in comments for line in comment.splitlines()]))
+    comment_lines = [line for comment in comments for line in comment.splitlines()]
+    write_lines(path, _load(writer).render(model, comment_lines))
 
 
 def read_solutions(source: Path, model: Model, budget: Budget | None = None) -> list[Point]:
     """The points in a solution file or a listing: one or more, in the model's variable order."""
     cursor = _open(source, budget)
     with cursor.reading():
-        return solution_reader.read(cursor, model)
+        return _load("solution_reader").read(cursor, model)
 
 
 def read_solution(source: Path, model: Model) -> Point:
@@ -107,7 +112,7 @@ def _stated_format(path: Path, format: str | None) -> str | None:
 
 
 def _recognised_format(content: str) -> str | None:
-    return next((name for name, entry in FORMATS.items() if entry.recognises(content)), None)
+    return next((name for name, entry in FORMATS.items() if _load(entry.reader).recognises(content)), None)
 
 
 def _warn_of_guessed_names(source: Source, model: Model) -> None:
@@ -117,3 +122,7 @@ def _warn_of_guessed_names(source: Source, model: Model) -> None:
             f"the file is not Unicode, so names such as {quoted(name)} are read as Windows-1252; "
             "save it as UTF-8 if they look wrong"
         )
+
+
+def _load(module: str) -> ModuleType:
+    return importlib.import_module(f"{__name__}.{module}")

@@ -21,7 +21,7 @@ def _legalise(name: str) -> str:
 
 
 def render(model: Model, comments: Sequence[str]) -> Iterator[str]:
-    plan = portable(model, _legalise, ranges=False)
+    plan = portable(model, _legalise, "obj", ranges=False)
     names, objective = [column.name for column in plan.columns], plan.objective
     # A reader orders variables by first appearance, so the first expression may have to name them all.
     padding = {} if _appear_in_order(plan) else dict.fromkeys(range(model.size), 0)

@@ -10,6 +10,9 @@ from lexpoint.formats.source import Extended, Source, first_lines
 from lexpoint.model import Model, Side
 from lexpoint.rational import Rational, quoted, ratio
 
+NO_OBJECTIVE = "NoObj"
+"""What HiGHS calls the empty N row of a model with no objective. Some readers insist on an N row."""
+
 _SOS = "SOS constraints are not supported; model them with binaries instead"
 _UNSUPPORTED = {
     "SOS": _SOS,
@@ -356,7 +359,8 @@ class _Parser:
             if name == self.objective:
                 if isinstance(row.side, float):
                     raise InputError("the objective's constant is not finite")
-                self.draft.set_objective(row.terms, products, -(row.side or 0), bool(self.maximize))
+                if name != NO_OBJECTIVE or products or row.side or any(row.terms.values()):
+                    self.draft.set_objective(row.terms, products, -(row.side or 0), bool(self.maximize))
             elif row.kind != "N":
                 self.draft.add_row(row.terms, products, *row.interval(), name)
             row.terms = {}

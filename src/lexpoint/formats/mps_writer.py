@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from lexpoint.formats.mps import WITH_ARGUMENT
+from lexpoint.formats.mps import NO_OBJECTIVE, WITH_ARGUMENT
 from lexpoint.formats.portable import Column, Constraint, Namer, Portable, decimal_text, portable
 from lexpoint.model import Model, Side
 from lexpoint.rational import Rational, ratio
@@ -18,7 +18,7 @@ def _legalise(name: str) -> str:
 
 
 def render(model: Model, comments: Sequence[str]) -> Iterator[str]:
-    plan = portable(model, _legalise, ranges=True)
+    plan = portable(model, _legalise, "obj" if model.objective else NO_OBJECTIVE, ranges=True)
     rows, objective = plan.constraints, plan.objective
     # Readers tell an omitted set name by the word in its place being a row or a column.
     sets = Namer(_legalise, (part.name for parts in (rows, plan.columns) for part in parts))
@@ -27,8 +27,7 @@ def render(model: Model, comments: Sequence[str]) -> Iterator[str]:
     if objective and objective.maximize:
         yield from ("OBJSENSE", "    MAX")
     yield "ROWS"
-    if objective or not rows:
-        yield _line("N", plan.objective_name)
+    yield _line("N", plan.objective_name)
     yield from (_line(_kind(row), row.name) for row in rows)
     yield "COLUMNS"
     yield from _columns(plan, sets.fresh("MARKER"))
@@ -56,7 +55,7 @@ def _columns(plan: Portable, marker: str) -> Iterator[str]:
     for name, terms in forms:
         for j, value in terms.items():
             entries[j].append((name, value))
-    filler = [(forms[0][0] if forms else plan.objective_name, 0)]  # Only an entry declares a column.
+    filler = [(plan.objective_name, 0)]  # Only an entry declares a column.
     for integer, run in groupby(zip(plan.columns, entries, strict=True), lambda pair: pair[0].integer):
         if integer:
             yield f"    {marker:8}  'MARKER'                 'INTORG'"

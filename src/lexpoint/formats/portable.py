@@ -101,7 +101,7 @@ class Portable:
     notes: list[str]
 
 
-def portable(model: Model, legalise: Callable[[str], str], *, ranges: bool) -> Portable:
+def portable(model: Model, legalise: Callable[[str], str], objective_name: str, *, ranges: bool) -> Portable:
     """Restate the model for a format with these names, and with or without two-sided rows."""
     notes: list[str] = []
     stated = list(_constraints(model))
@@ -124,7 +124,7 @@ def portable(model: Model, legalise: Callable[[str], str], *, ranges: bool) -> P
         elif low is not None or high is not None:
             constraints.append(constraint._replace(name=name))
     objective = model.objective and _objective_in_decimals(model.objective, notes)
-    return Portable(columns, constraints, objective, namer.fresh("obj"), notes)
+    return Portable(columns, constraints, objective, namer.fresh(objective_name), notes)
 
 
 def _constraints(model: Model) -> Iterator[Constraint]:

@@ -5,6 +5,7 @@ import io
 import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 
 from lexpoint.errors import InputError
 from lexpoint.formats.solutions import unguard_formula
@@ -13,6 +14,7 @@ from lexpoint.model import Model, Point
 from lexpoint.rational import Rational, quoted
 
 _SEPARATORS = ",;\t"
+_HEADER_DEPTH = 10
 _HEADER_SAMPLE = 10_000
 _NUMERIC = re.compile(r"[-+\N{MINUS SIGN}0-9.,;/eE\s]+")
 _JSON = re.compile(r'\s*(?:\{\s*["}]|\[\s*[-0-9"\]])')
@@ -34,49 +36,47 @@ class _Reader:
         self.source = source
         self.names = model.names
         self.columns = {name: j for j, name in enumerate(model.names)}
+        self.folded: dict[str, int | None] = {}
+        for j, name in enumerate(map(_folded, model.names)):
+            self.folded[name] = None if name in self.folded else j
 
     def points(self) -> Iterator[Point]:
         content = self.source.text.content
         if _JSON.match(content):
             return self.from_json(content)
-        if separator := self.csv_separator(content.lstrip().partition("\n")[0]):
-            return self.from_csv(content, separator)
+        if header := self.csv_header():
+            return self.from_csv(*header)
         opening = first_lines(content, "#", 2)
         if opening and all(_NUMERIC.fullmatch(line) for line in opening) and not self.is_pair(opening[0]):
             return self.from_rows()
         return self.from_pairs()
 
-    def csv_separator(self, header: str) -> str | None:
-        """The separator that makes this line a header: names that are mostly the model's."""
-        for separator in _SEPARATORS:
-            cells = next(_cells(header[:_HEADER_SAMPLE], separator), [])
-            known = sum(self.header_name(cell) in self.columns for cell in cells)
-            if 2 * known > len(cells):
-                return separator
+    def csv_header(self) -> tuple[int, str] | None:
+        """The number and separator of the first line that mostly holds the model's names, below any title."""
+        for line in islice(self.source.lines(), _HEADER_DEPTH):
+            for separator in _SEPARATORS:
+                cells = [cell for cell in next(_cells(line[:_HEADER_SAMPLE], separator)) if cell.strip()]
+                if 2 * sum(self.column(unguard_formula(cell)) is not None for cell in cells) > len(cells):
+                    return self.source.line, separator
         return None
-
-    def header_name(self, cell: str) -> str:
-        name = unguard_formula(cell)
-        return name if name in self.columns else name.strip()
 
     def is_pair(self, line: str) -> bool:
         words = line.split()
         return len(words) == 2 and words[0] in self.columns
 
-    def from_csv(self, content: str, separator: str) -> Iterator[Point]:
-        header: list[str] = []
-        for self.source.line, cells in enumerate(_cells(content, separator), start=1):
+    def from_csv(self, start: int, separator: str) -> Iterator[Point]:
+        records = _cells(self.source.text.content.split("\n", start - 1)[-1], separator)
+        header = [unguard_formula(cell) for cell in next(records)]
+        used = [k for k, name in enumerate(header) if self.column(name) is not None]
+        if other := next((name for name in header if name.strip() and self.column(name) is None), None):
+            self.source.warn(f"columns that name no variable, such as {quoted(other)}, are ignored")
+        for self.source.line, cells in enumerate(records, start + 1):
             self.source.budget.check()
-            while cells and not cells[-1].strip():
-                cells.pop()
-            if not header:
-                header = [self.header_name(cell) for cell in cells]
-            elif cells and len(cells) != len(header):
-                raise InputError(
-                    f"the row has {len(cells):,} values, but the header has {len(header):,} names"
-                )
-            elif cells:
-                yield self.complete(zip(header, cells, strict=True))
+            if not "".join(cells).strip():
+                continue
+            if len(cells) <= max(used, default=0) or "".join(cells[len(header) :]).strip():
+                raise InputError(f"the row has {len(cells):,} cells, but the header has {len(header):,}")
+            yield self.complete((header[k], cells[k]) for k in used)
 
     def from_json(self, content: str) -> Iterator[Point]:
         """One document or JSON Lines. Numbers stay text until they are parsed exactly."""
@@ -139,7 +139,7 @@ class _Reader:
     def pair(self, line: str) -> tuple[str, str]:
         line = line.partition("(obj:")[0].rstrip() or line  # SCIP appends each variable's cost.
         name, word = [*line.rsplit(None, 1), ""][:2]
-        if name not in self.columns and (mark := next((mark for mark in "=;," if mark in line), None)):
+        if self.column(name) is None and (mark := next((mark for mark in "=;," if mark in line), None)):
             name, _, word = line.rpartition(mark)
         return name.strip(), word
 
@@ -159,8 +159,12 @@ class _Reader:
                 raise InputError(f"there is no value for {quoted(name)}")
         return tuple(values[j] for j in range(len(self.names)))
 
+    def column(self, name: str) -> int | None:
+        """The variable with this name, or the only one that differs from it in case or spacing alone."""
+        return self.columns[name] if name in self.columns else self.folded.get(_folded(name))
+
     def assign(self, values: dict[int, Rational], name: str, word: object) -> None:
-        column = self.columns.get(name, self.columns.get(name.replace("#", "")))  # Zimpl writes x1 as x#1.
+        column = self.column(name)
         if column is None:
             raise InputError(f"the model has no variable {quoted(name)}")
         if column in values:
@@ -171,6 +175,12 @@ class _Reader:
         if not isinstance(word, str):
             raise InputError("a value is not a number")
         return self.source.numbers[word.strip()]
+
+
+def _folded(name: str) -> str:
+    """Zimpl, which wrote QOBLIB's models, spells x1 as x#1."""
+    name = name.strip().casefold()
+    return name[:1] + name[1:].replace("#", "")
 
 
 def _cells(content: str, separator: str) -> Iterator[list[str]]:

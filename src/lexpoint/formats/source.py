@@ -27,6 +27,7 @@ OPENING_LENGTH = 1 << 20
 """How many characters are searched for the marks that open a format."""
 
 _BLOCK = 1 << 16
+_MOST_WARNINGS = 20
 _REMEMBERED = 1 << 16
 _WIDE_EXPONENT = re.compile(r"[eE][+-]?0*([1-9][0-9]{3,8}|[4-9][0-9]{2})")
 _FORTRAN_EXPONENT = re.compile(r"(?<=[0-9.])[dD](?=[+-]?[0-9]+$)")
@@ -107,7 +108,8 @@ class Source:
 
     def warn(self, message: str) -> None:
         """Note a warning about the current line. Each message is given once, at its first line."""
-        self._warnings.setdefault(message, self.line)
+        if len(self._warnings) < _MOST_WARNINGS:
+            self._warnings.setdefault(message, self.line)
 
     def lines(self) -> Iterator[str]:
         """The lines that are not blank, with `line` following along."""
