@@ -96,7 +96,7 @@ def test_a_function_decides_its_own_boundary():
     def tenths(x):
         return abs(value := 0.1 * x[0] + 0.1 * x[1]), [math.copysign(0.1, value)] * 2
 
-    model = model_of(constraints=Convex(tenths, upper=0.3), bounds=(-30, 30))
+    model = model_of(constraints=Convex(tenths, upper=0.3), bounds=[(-30, 30)] * 2)
     expected = [x for x in itertools.product(range(-30, 31), repeat=2) if tenths(x)[0] <= 0.3]
     assert 0 < sum(x + y == 3 for x, y in expected) < 58
     assert walk_points(model) == expected

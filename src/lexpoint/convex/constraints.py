@@ -10,14 +10,15 @@ from lexpoint.convex.algebra import (
     blend,
     combine,
     expand,
+    hessian,
     is_convex,
     square_root,
     substitute_polynomial,
 )
 from lexpoint.convex.functions import Function
 from lexpoint.errors import UnsupportedError
-from lexpoint.model import Model, Objective, Point, Products, Row, Side, Terms, dot, quadratic_value
-from lexpoint.rational import Rational, quoted, ratio, whole
+from lexpoint.model import Model, Objective, Point, Products, Row, Side, Terms, dot
+from lexpoint.rational import Rational, common_denominator, quoted, ratio, whole
 
 
 def function_of(expression: Objective) -> Function | None:
@@ -76,15 +77,25 @@ class Sublevel:
 
     def cut(self, point: Point, box: Model) -> Row:
         """The tangent at any point, valid within the bounds of `box`."""
-        products, function = self.expression.products, function_of(self.expression)
-        slopes = [
-            (factor * point[j], {i: 1}) for pair, factor in products.items() for i, j in (pair, pair[::-1])
-        ]
-        constant = self.expression.constant - quadratic_value(products, point)
-        tangent = Affine(combine((1, self.expression.terms), *slopes), constant)
+        slopes = self._slopes(point)
+        constant = self.expression.constant - ratio(dot(slopes, point), 2)
+        tangent = Affine(combine((1, self.expression.terms), (1, slopes)), constant)
+        function = function_of(self.expression)
         if function:
             tangent = blend([(1, tangent), (1, function.minorant(point, box))])
         return tangent.between(None, 0)
+
+    @cached_property
+    def _whole_hessian(self) -> tuple[dict[int, dict[int, Rational]], int]:
+        scale = common_denominator(self.expression.products.values())
+        return hessian(combine((scale, self.expression.products))), scale
+
+    def _slopes(self, point: Point) -> Terms:
+        """The gradient of the products, by way of whole numbers, which are many times faster."""
+        rows, scale = self._whole_hessian
+        divisor = common_denominator(point)
+        scaled = [value.numerator * (divisor // value.denominator) for value in point]
+        return {i: ratio(dot(row, scaled), scale * divisor) for i, row in rows.items()}
 
     def is_clear(self, point: Point, box: Model, times: int) -> bool:
         """Whether the point is inside by this many times the error that its function is allowed."""

@@ -58,7 +58,7 @@ class Relaxation:
             bound = self._program.ceiling(terms)
             if bound <= dot(terms, guess) + _NEAR * total_size(terms.values()):
                 return bound
-        return self.refine(terms, _ROUNDS, _NEAR)
+        return self.refine(terms, 2 if self._conic else _ROUNDS, _NEAR)
 
     def cut_at(self, point: Point) -> None:
         """Add every constraint's tangent at a point."""

@@ -1,10 +1,11 @@
 """The whole numbers that the next coordinate can take, once the coordinates before it are fixed.
 
-A span is a pair `(high, low)`, empty if `high < low`. All the arithmetic is on integers.
+A span is a pair `(high, low)`, empty if `high < low`. Spans come from integer arithmetic alone.
 """
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from operator import mul
 from typing import NamedTuple
 
@@ -59,6 +60,17 @@ class Ellipsoid:
             prefix += ((level.pivot - 2 * level.shift(prefix)) // (2 * level.pivot),)
         return prefix
 
+    def middle(self, prefix: tuple[int, ...]) -> list[float]:
+        """About the centre of the section through a prefix. Only for a quadric with no real variables."""
+        point = list(map(float, prefix))
+        for constant, *slopes in self._centres[len(prefix) :]:
+            point.append(constant + sum(map(mul, slopes, point)))
+        return point
+
+    @cached_property
+    def _centres(self) -> list[list[float]]:
+        return [[-entry / level.pivot for entry in (level.constant, *level.slopes)] for level in self._levels]
+
     def log_nodes(self, depth: int) -> float:
         """Roughly, the logarithm of the number of nodes below a typical prefix of this length."""
         if (minimum := self._recent[0][1]) >= 0:
@@ -105,6 +117,18 @@ def last_in_quadric(matrix: Sequence[Sequence[int]], prefix: tuple[int, ...], sp
         return min(high, top), max(low, bottom)
     top, bottom = _between_roots(-square, -shift, room - 1)  # Here, the values that are excluded.
     return bottom - 1 if bottom <= high <= top else high, top + 1 if bottom <= low <= top else low
+
+
+def seems_inside(
+    point: list[float], rows: Sequence[Row], quadrics: Sequence[Sequence[Sequence[int]]]
+) -> bool:
+    """Whether a point meets the rows and the quadrics, by floating point."""
+    for terms, lower, upper, _ in rows:
+        value = sum(float(factor) * point[j] for j, factor in terms.items())
+        if (lower is not None and value < lower) or (upper is not None and value > upper):
+            return False
+    full = [1.0, *point]
+    return all(sum(map(mul, full, (sum(map(mul, row, full)) for row in matrix))) <= 0 for matrix in quadrics)
 
 
 def limited(span: Span, slope: Rational, room: Rational) -> Span:

@@ -11,9 +11,19 @@ from lexpoint.convex.constraints import Sublevel, functions, shapes
 from lexpoint.convex.elimination import bound_rows, continuous_columns, narrowed, transformed
 from lexpoint.convex.extent import extent
 from lexpoint.convex.hull import matrix_of, polynomial_of
-from lexpoint.convex.sections import EMPTY, Ellipsoid, Limit, Span, last_in_quadric, limited, limits_of
+from lexpoint.convex.sections import (
+    EMPTY,
+    Ellipsoid,
+    Limit,
+    Span,
+    last_in_quadric,
+    limited,
+    limits_of,
+    seems_inside,
+)
 from lexpoint.frame import Frame
 from lexpoint.model import Model, Point, Row, dot, outside
+from lexpoint.rational import common_divisor
 from lexpoint.walks.base import Prefix, Request, Runs, Slice
 from lexpoint.walks.ellipsoidal import Hull, hull_of
 from lexpoint.walks.exact import ExactWalk
@@ -60,8 +70,11 @@ class ConvexWalk(ExactWalk):
         depth, ranges = extent(polynomial_of(matrix), forms, inner, budget)
         if (depth or 0) < 0 or (inner := narrowed(inner, list(enumerate(ranges[:dimension])))) is None:
             return
-        rows = [row for row, ends in zip(rows, ranges[dimension:], strict=True) if not _implied(row, ends)]
-        for row in rows:
+        ends = ranges[dimension:]
+        self._binding = [
+            row for row, sides in zip(rows, ends, strict=True) if not _implied(row, sides, inner)
+        ]
+        for row in self._binding:
             budget.check()
             for limit in limits_of(row, inner, dimension):
                 self._limits[len(limit.before)].append(limit)
@@ -77,7 +90,7 @@ class ConvexWalk(ExactWalk):
         self._checks_ends = inner.is_mixed or strict or bool(self._functions)
         if inner.is_mixed:
             self._lp_depth = dimension
-        elif rows or self._quadrics or self._functions:
+        elif self._binding or self._quadrics or self._functions:
             worth = math.log(_CALLS_WORTH_AN_LP if self._functions else _NODES_WORTH_AN_LP)
             self._lp_depth = next(k for k in range(dimension) if self._ellipsoid.log_nodes(k) < worth)
 
@@ -149,17 +162,33 @@ class ConvexWalk(ExactWalk):
         return self.model.contains(point)
 
     def _by_cuts(self, inner: Model, prefix: Prefix, span: Span, budget: Budget) -> Span:
-        local, depth = self._local, len(prefix)
+        """Narrow each end that does not already seem to lead to a real point."""
+        high, low = span
+        if not self._seems_inside(inner, (*prefix, high)):
+            ceiling = self._relaxation(inner, prefix, budget).ceiling({len(prefix): 1})
+            high = math.floor(max(min(high, ceiling), low - 1))
+        if high > low and not self._seems_inside(inner, (*prefix, low)):
+            ceiling = self._relaxation(inner, prefix, budget).ceiling({len(prefix): -1})
+            low = -math.floor(max(min(-low, ceiling), -high - 1))
+        return high, low
+
+    def _seems_inside(self, inner: Model, prefix: Prefix) -> bool:
+        if inner.is_mixed or self._functions:
+            return False
+        try:
+            return seems_inside(self._ellipsoid.middle(prefix), self._binding, self._quadrics)
+        except OverflowError:
+            return False
+
+    def _relaxation(self, inner: Model, prefix: Prefix, budget: Budget) -> Relaxation:
+        """This thread's relaxation, with just these coordinates fixed."""
+        local = self._local
         if getattr(local, "budget", None) is not budget:
             local.relaxation, local.budget = Relaxation(inner, budget), budget
         for j in range(self.frame.dimension):
-            sides = (prefix[j],) * 2 if j < depth else (inner.lower[j], inner.upper[j])
+            sides = (prefix[j],) * 2 if j < len(prefix) else (inner.lower[j], inner.upper[j])
             local.relaxation.set_bounds(j, *sides)
-        high, low = span
-        high = math.floor(max(min(high, local.relaxation.ceiling({depth: 1})), low - 1))
-        if high > low:
-            low = -math.floor(max(min(-low, local.relaxation.ceiling({depth: -1})), -high - 1))
-        return high, low
+        return local.relaxation
 
     def _by_checks(self, inner: Model, prefix: Prefix, span: Span, budget: Budget) -> Span:
         """Move each end inwards until it is a point: by one, or as far as a tangent there allows."""
@@ -183,8 +212,15 @@ def _by_tangents(inner: Model, prefix: Prefix, value: int, span: Span) -> Span:
     return span
 
 
-def _implied(row: Row, ends: Sides) -> bool:
-    return all(end is not None and not outside(end, row.lower, row.upper) for end in ends)
+def _implied(row: Row, ends: Sides, inner: Model) -> bool:
+    """Whether the row holds at every point at which its value lies between these ends."""
+    low, high = ends
+    if low is None or high is None:
+        return False
+    if all(inner.integer[j] for j in row.terms):
+        step = common_divisor(row.terms.values())
+        low, high = -(-low // step) * step, high // step * step
+    return not outside(low, row.lower, row.upper) and not outside(high, row.lower, row.upper)
 
 
 def _in_frame(hull: Hull, frame: Frame) -> Model | None:
