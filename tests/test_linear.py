@@ -214,3 +214,8 @@ def test_a_tiny_program_imports_no_solver():
         assert not {"highspy", "numpy", "flint"} & set(sys.modules)
     """
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_a_solver_that_gives_up_at_once_changes_no_answer(monkeypatch):
+    monkeypatch.setattr("highspy.Highs.run", lambda self: None)
+    assert odd_cycle(31, Budget()).ceiling(dict.fromkeys(range(31), 1)) == Fraction(31, 2)

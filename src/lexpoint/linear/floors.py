@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from lexpoint.linear.program import LinearProgram, new_proposer
 from lexpoint.linear.proposer import Claim, Proposer
@@ -13,16 +12,15 @@ from lexpoint.model import Side
 _MARGIN = 1e-6
 _BITS = 30  # A proposed point is rounded to multiples of 2^-30, which moves a row by less than the margin.
 
+_Witness = list[int]
+"""The floors of `sign * x` at a point of the program."""
+
 
 class Unbounded(Exception):
+    """A column has no maximum."""
+
     def __init__(self, column: int) -> None:
         self.column = column
-
-
-class _Witness(NamedTuple):
-    """The floors of `sign * x`, at a point of the program that attains the floor of one column's maximum."""
-
-    floors: list[int]
 
 
 class FloorProgram(LinearProgram):
@@ -49,8 +47,8 @@ class FloorProgram(LinearProgram):
             )
             if witness is None:
                 return None
-            found[column] = witness.floors[column]
-            found.update({j: limit for j, limit in limits.items() if witness.floors[j] == limit})
+            found[column] = witness[column]
+            found.update({j: limit for j, limit in limits.items() if witness[j] == limit})
         return [found[column] for column in columns]
 
     def _has_room(self) -> bool:
@@ -68,6 +66,7 @@ class FloorProgram(LinearProgram):
         return self._inner
 
     def _quick(self, inner: Proposer, column: int, sign: int, limit: int | None) -> _Witness | None:
+        """A witness that is proved to attain the floor of this column's maximum, which `limit` bounds."""
         costs = {column: sign}
         while (claim := inner.propose(costs)) is Claim.EMPTY:
             multipliers, _ = inner.multipliers()
@@ -80,7 +79,7 @@ class FloorProgram(LinearProgram):
             for row in flat:
                 inner.set_margin(row, 0.0)
         if claim is Claim.OPTIMAL and (witness := self._rounded(inner.point(), sign)):
-            floor = witness.floors[column]
+            floor = witness[column]
             if floor == limit or ((bound := inner.proved_bound(costs)) is not None and bound < floor + 1):
                 return witness
         return self._exact(column, sign)
@@ -93,10 +92,10 @@ class FloorProgram(LinearProgram):
         for value, low, high in zip(values, system.lower, system.upper, strict=True):
             if (low is not None and value < low * unit) or (high is not None and value > high * unit):
                 return None
-        return _Witness([sign * value >> _BITS for value in scaled])
+        return [sign * value >> _BITS for value in scaled]
 
     def _exact(self, column: int, sign: int) -> _Witness | None:
         outcome = self.maximize({column: sign})
         if isinstance(outcome, Ray):
             raise Unbounded(column)
-        return outcome and _Witness([math.floor(sign * value) for value in outcome.point])
+        return None if outcome is None else [math.floor(sign * value) for value in outcome.point]

@@ -73,10 +73,10 @@ class Highs(Proposer):
         return self.claim
 
     def point(self) -> Sequence[float]:
-        return self.solution.col_value or [0.0] * self.system.size
+        return self.solution.col_value if self.solution.value_valid else [0.0] * self.system.size
 
     def _activities(self) -> Sequence[float]:
-        return self.solution.row_value or [0.0] * len(self.shifts)
+        return self.solution.row_value if self.solution.value_valid else [0.0] * len(self.shifts)
 
     def _duals(self) -> Sequence[float]:
         if self.claim is not Claim.EMPTY:

@@ -120,6 +120,7 @@ class Proposer(ABC):
         ]
 
     def _take_row(self, form: Form) -> tuple[list[int], list[float]]:
+        self.budget.check()
         self.shifts.append(_shift(form))
         low, high = self._sides(len(self.lower))
         self.lower.append(low)
