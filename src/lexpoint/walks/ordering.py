@@ -44,24 +44,30 @@ def _closing_order(model: Model, gains: Terms, budget: Budget) -> list[int]:
     rows, rows_of = model.rows, rows_by_column(model.rows, model.size)
     waiting = {column for column in model.free if model.integer[column]}
     weight = _weights(model, gains)
-    left = [len(waiting.intersection(row.terms)) for row in rows]
-    is_late = [not row.is_equation or 2 * len(row.terms) > len(waiting) for row in rows]
-    queue = sorted(zip(is_late, left, range(len(rows)), strict=True))
+    # A row's rank is one integer, for speed: whether it is late, then the columns left, then its number.
+    step, late = len(rows), len(rows) * (len(waiting) + 1)
+    ranks = [
+        late * (not row.is_equation or 2 * len(row.terms) > len(waiting))
+        + step * len(waiting.intersection(row.terms))
+        + number
+        for number, row in enumerate(rows)
+    ]
+    queue = sorted(ranks)
     order: list[int] = []
     while queue and waiting:
-        _, count, number = heapq.heappop(queue)
-        if count != left[number]:
+        rank = heapq.heappop(queue)
+        if rank != ranks[rank % step]:
             continue
         budget.check()
-        columns = _heaviest_first(waiting.intersection(rows[number].terms), weight)
+        columns = _heaviest_first(waiting.intersection(rows[rank % step].terms), weight)
         order += columns
         waiting.difference_update(columns)
         touched = [other for column in columns for other in rows_of[column]]
         for other in touched:
-            left[other] -= 1
+            ranks[other] -= step
         for other in set(touched):
-            if left[other]:
-                heapq.heappush(queue, (is_late[other], left[other], other))
+            if ranks[other] % late >= step:
+                heapq.heappush(queue, ranks[other])
     # The widest of the columns that no row holds comes last, where its range is counted in one step.
     return order + sorted(sorted(waiting), key=lambda j: (model.upper[j] or 0) - (model.lower[j] or 0))
 

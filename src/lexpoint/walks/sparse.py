@@ -3,26 +3,30 @@
 import contextlib
 import itertools
 import math
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+import operator
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from lexpoint.budget import Budget
 from lexpoint.frame import Frame
-from lexpoint.integers import Integers
-from lexpoint.kernels import propagation
+from lexpoint.integers import Integers, magnitude
+from lexpoint.kernels import backtracking, propagation
+from lexpoint.kernels.backtracking import Levels
 from lexpoint.kernels.memory import Array
-from lexpoint.kernels.propagation import Levels, Lists, State, System
-from lexpoint.model import Model
+from lexpoint.kernels.propagation import Lists, State, System
+from lexpoint.model import Model, Row
 from lexpoint.prepare import activity
 from lexpoint.rational import Rational
-from lexpoint.walks.base import Interval, Prefix, Request, Runs, Slice, Spans
+from lexpoint.walks.base import Interval, Request, Runs, Slice, Spans
 from lexpoint.walks.ordering import unit_frame
 
 _LIMIT = 2**60
 _BUFFER_ENTRIES = 2**22
 _CREEP_ENTRIES = 2**16
+_COPIED_SLACKS = 400
+_ROOT_ONLY = Request(Interval(top=(0,), bottom=(1,)), 0, 0)
 
 
 def sparse_walk(model: Model, only: frozenset[int] | None, budget: Budget) -> "SparseWalk | None":
@@ -36,15 +40,6 @@ def sparse_walk(model: Model, only: frozenset[int] | None, budget: Budget) -> "S
         return None
 
 
-class _Constraint(NamedTuple):
-    """One side of a row, as the kernel sees it."""
-
-    literals: list[int]
-    weights: list[int]
-    slack: int
-    is_equation: bool
-
-
 class SparseWalk:
     """A `Walk` in a frame of signed unit vectors. Continuous variables are relaxed to their bounds.
 
@@ -56,9 +51,7 @@ class SparseWalk:
         self.frame = frame
         self.exact = not model.is_mixed
         self._ceilings = _ceilings(model, frame)
-        constraints = list(_constraints(model, frame, budget or Budget()))
-        self._slacks = np.array([constraint.slack for constraint in constraints], np.int64)
-        self._system = _system(constraints, self._ceilings)
+        self._system, self._slacks = _system(model, frame, self._ceilings, budget or Budget())
         self._idle: list[tuple[State, Levels]] = []
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -66,26 +59,14 @@ class SparseWalk:
 
     def run(self, request: Request, budget: Budget) -> Slice:
         budget.check()
-        dimension = self.frame.dimension
-        room = min(request.room, 1 + _BUFFER_ENTRIES // (dimension + 1))
-        starts, lengths = np.empty((room, dimension), np.int64), np.empty(room, np.int64)
-        position = np.empty((2, dimension), np.int64)
-        edges = _edge(request.interval.top), _edge(request.interval.bottom)
-        distinct = self.frame.distinct if self.exact else dimension
         with self._workspace() as (state, levels):
-            runs, points, depth = propagation.descend(
-                self._system, state, levels, edges, distinct, request.work, (starts, lengths), position
-            )
-            work, nodes = state.counters[[propagation.WORK, propagation.NODES]].tolist()
-        top, floors = map(tuple, position[:, :depth].tolist())
-        rest = Interval(top, request.interval.bottom) if depth else None
-        return Slice(Runs(starts[:runs], lengths[:runs]), points, rest, floors, nodes + 1, 0, work + 1)
+            return self._descend(state, levels, request)
 
     def spans(self, prefixes: Integers, budget: Budget) -> Spans:
         budget.check()
         results = np.empty((len(prefixes), 3), np.int64)
         with self._workspace() as (state, levels):
-            propagation.sample(
+            backtracking.sample(
                 self._system, state, levels.mark, np.array(prefixes, np.int64, order="C"), results
             )
         return Spans(results[:, 0], results[:, 1], results[:, 2].astype(np.float64))
@@ -95,34 +76,49 @@ class SparseWalk:
         try:
             state, levels = self._idle.pop()
         except IndexError:
-            state, levels = self._new_state(), _new_levels(self.frame.dimension + 1)
+            state, levels = self._new_state(), self._new_levels()
+            self._descend(state, levels, _ROOT_ONLY)
         state.counters[[propagation.WORK, propagation.NODES]] = 0
         yield state, levels
         self._idle.append((state, levels))
 
+    def _descend(self, state: State, levels: Levels, request: Request) -> Slice:
+        dimension = self.frame.dimension
+        room = min(request.room, 1 + _BUFFER_ENTRIES // (dimension + 1))
+        starts, lengths = np.empty((room, dimension), np.int64), np.empty(room, np.int64)
+        position = np.empty((2, dimension), np.int64)
+        edges = np.array(request.interval.top, np.int64), np.array(request.interval.bottom, np.int64)
+        distinct = self.frame.distinct if self.exact else dimension
+        runs, points, depth = backtracking.descend(
+            self._system, state, levels, edges, distinct, request.work, (starts, lengths), position
+        )
+        work, nodes = state.counters[[propagation.WORK, propagation.NODES]].tolist()
+        top, floors = map(tuple, position[:, :depth].tolist())
+        rest = Interval(top, request.interval.bottom) if depth else None
+        return Slice(Runs(starts[:runs], lengths[:runs]), points, rest, floors, nodes, 0, work + 1)
+
     def _new_state(self) -> State:
-        terms, constraints = self._system.terms, len(self._slacks)
-        counters = np.zeros(propagation.ROOT_HOLDS + 1, np.int64)
-        counters[propagation.ROOT_HOLDS] = -1
+        """The root before propagation, with every constraint queued."""
+        terms, count = self._system.terms, len(self._slacks)
+        counters = np.zeros(len(propagation.COUNTERS), np.int64)
+        counters[[propagation.QUEUED, propagation.IS_EMPTY]] = count, (self._slacks < 0).any()
         return State(
             self._ceilings.copy(),
             self._slacks.copy(),
             terms.starts[:-1].copy(),
-            np.empty(constraints + 1, np.uint32),
-            np.zeros(constraints, np.bool_),
+            np.arange(count, dtype=np.uint32),
+            np.full(count, propagation.QUEUED_THRESHOLD, np.int64),
             np.empty((4 * len(self._ceilings) + _CREEP_ENTRIES, 2), np.int64),
             np.empty((len(terms.items) // propagation.SKIP_LENGTH + 1, 3), np.int64),
             counters,
         )
 
-
-def _new_levels(count: int) -> Levels:
-    coordinate, mark, high, low, window = np.empty((5, count), np.int64)
-    return Levels(coordinate, mark, high, low, window, np.empty(count, np.bool_))
-
-
-def _edge(prefix: Prefix) -> Array:
-    return np.array(prefix, np.int64)
+    def _new_levels(self) -> Levels:
+        depth, count = self.frame.dimension + 1, len(self._slacks)
+        coordinate, mark, high, low, window = np.empty((5, depth), np.int64)
+        copies = depth if count <= _COPIED_SLACKS and depth * count <= _BUFFER_ENTRIES else 0
+        slacks = np.empty((copies, count), np.int64)
+        return Levels(coordinate, mark, high, low, window, np.empty(depth, np.bool_), slacks)
 
 
 def _ceilings(model: Model, frame: Frame) -> Array:
@@ -139,66 +135,81 @@ def _ceilings(model: Model, frame: Frame) -> Array:
     return np.array(ceilings or [0, 0], np.int64)
 
 
-def _constraints(model: Model, frame: Frame, budget: Budget) -> Iterator[_Constraint]:
-    """The sides that can bind."""
-    rising = {j: 2 * k + (sign < 0) for k, vector in enumerate(frame.basis) for j, sign in vector.items()}
+def _system(model: Model, frame: Frame, ceilings: Array, budget: Budget) -> tuple[System, Array]:
+    """The sides of the rows that can bind, as constraints, and their slacks."""
+    rows, literals, weights = _entries(model, frame)
+    widths = ceilings[literals] + ceilings[literals ^ 1]
+    if np.bincount(rows, weights * widths.astype(np.float64)).max(initial=0) >= _LIMIT:
+        raise OverflowError("a row's range is too wide for the sparse walk")
+    # Row `i` gives side `2i` for its lower side, and `2i + 1` for its upper side with the opposite literals.
+    sides, literals = np.concatenate([2 * rows, 2 * rows + 1]), np.concatenate([literals, literals ^ 1])
+    weights, swings = np.tile(weights, 2), np.tile(weights * widths, 2)
+    slacks = np.fromiter(_slacks(model, budget), np.int64)
+    totals, largest_swings = np.zeros((2, len(slacks)), np.int64)
+    np.add.at(totals, sides, swings)
+    np.maximum.at(largest_swings, sides, swings)
+    binds = slacks < totals
+    kept = np.flatnonzero(binds[sides] & (swings > 0))
+    kept = kept[np.lexsort((literals[kept], -swings[kept], sides[kept]))]
+    budget.check()
+    constraints, literals, weights = (np.cumsum(binds) - 1)[sides[kept]], literals[kept], weights[kept]
+    terms = _lists(constraints, int(binds.sum()), literals, weights)
+    uses = _lists(literals, len(ceilings), constraints, weights)
+    equations = np.repeat([_is_integer_equation(row, model) for row in model.rows], 2)[binds]
+    congruences = _congruences(terms, np.flatnonzero(equations), len(ceilings) // 2)
+    return System(terms, swings[kept], largest_swings[binds], uses, congruences), slacks[binds]
+
+
+def _entries(model: Model, frame: Frame) -> tuple[Array, Array, Array]:
+    """The row, literal and positive weight of each term that is on a coordinate."""
+    rising = np.full(model.size, -1)
+    for coordinate, vector in enumerate(frame.basis):
+        [(column, sign)] = vector.items()
+        rising[column] = 2 * coordinate + (sign < 0)
+    forms = [row.terms for row in model.rows]
+    rows = np.repeat(np.arange(len(forms)), np.fromiter(map(len, forms), np.int64))
+    literals = rising[np.fromiter(itertools.chain.from_iterable(forms), np.int64)]
+    values: Iterator[Any] = itertools.chain.from_iterable(terms.values() for terms in forms)
+    moves = literals >= 0
+    weights = np.fromiter(map(operator.index, itertools.compress(values, moves.tolist())), np.int64)
+    if magnitude(weights) >= _LIMIT:
+        raise OverflowError("a coefficient is too wide for the sparse walk")
+    return rows[moves], literals[moves] ^ (weights < 0), np.abs(weights)
+
+
+def _slacks(model: Model, budget: Budget) -> Iterator[int]:
+    """The slack of each row's lower and upper side, clipped to where its size no longer matters."""
     for row in model.rows:
         budget.check()
-        terms = {column: value for column, value in row.terms.items() if column in rising}
-        literals = [rising[column] ^ (value < 0) for column, value in terms.items()]
-        weights = [abs(value.numerator) for value in terms.values()]
-        least, most = activity(terms, model)
-        assert least is not None
-        assert most is not None
-        swing = most - least
-        if swing >= _LIMIT:
-            raise OverflowError("a row's range is too wide for the sparse walk")
-        is_whole = len(terms) == len(row.terms)
-        if not is_whole:
-            least, most = activity(row.terms, model)
-        is_equation = is_whole and row.is_equation
-        if row.lower is not None and most is not None and most - row.lower < swing:
-            yield _Constraint(literals, weights, max(-1, math.floor(most - row.lower)), is_equation)
-        if row.upper is not None and least is not None and row.upper - least < swing:
-            opposites = [literal ^ 1 for literal in literals]
-            yield _Constraint(opposites, weights, max(-1, math.floor(row.upper - least)), is_equation)
+        least, most = activity(row.terms, model)
+        for small, large in ((row.lower, most), (least, row.upper)):
+            slack = 2 * _LIMIT if small is None or large is None else math.floor(large - small)
+            yield max(-1, min(slack, 2 * _LIMIT))
 
 
-def _system(constraints: Sequence[_Constraint], ceilings: Array) -> System:
-    lengths = np.array([len(constraint.literals) for constraint in constraints], np.int64)
-    owners = np.repeat(np.arange(len(constraints), dtype=np.uint32), lengths)
-    literals = np.fromiter(itertools.chain.from_iterable(each.literals for each in constraints), np.uint32)
-    weights = np.fromiter(itertools.chain.from_iterable(each.weights for each in constraints), np.int64)
-    swings = weights * (ceilings[literals] + ceilings[literals ^ 1])
-    largest_swings = np.zeros(len(constraints), np.int64)
-    np.maximum.at(largest_swings, owners, swings)
-    by_swing, by_literal = np.lexsort((literals, -swings, owners)), np.argsort(literals, kind="stable")
-    use_counts = np.bincount(literals, minlength=len(ceilings))
-    return System(
-        Lists(_starts(lengths), literals[by_swing], weights[by_swing]),
-        swings[by_swing],
-        largest_swings,
-        Lists(_starts(use_counts), owners[by_literal], weights[by_literal]),
-        _congruences(constraints, len(ceilings) // 2),
-    )
+def _is_integer_equation(row: Row, model: Model) -> bool:
+    return row.is_equation and (not model.is_mixed or all(model.integer[column] for column in row.terms))
 
 
-def _starts(lengths: Array) -> Array:
-    return np.concatenate([[0], np.cumsum(lengths)]).astype(np.uint32)
+def _lists(owners: Array, count: int, items: Array, weights: Array) -> Lists:
+    order = np.argsort(owners, kind="stable")
+    starts = np.concatenate([[0], np.cumsum(np.bincount(owners, minlength=count))])
+    return Lists(starts.astype(np.uint32), items[order].astype(np.uint32), weights[order])
 
 
-def _congruences(constraints: Sequence[_Constraint], dimension: int) -> Array:
+def _congruences(terms: Lists, equations: Array, dimension: int) -> Array:
     """For each coordinate, the longest stride that the later weights of an equation force on it."""
     table = np.tile(np.array([0, 1, 1, 0], np.int64), (dimension, 1))
-    for number, (literals, weights, _, is_equation) in enumerate(constraints):
-        if not is_equation or max(weights, default=1) == 1:
-            continue
-        modulus = 0
-        for literal, weight in sorted(zip(literals, weights, strict=True), reverse=True):
+    strides = [1] * dimension
+    starts, literals, weights = (array.tolist() for array in terms)
+    for equation in equations.tolist():
+        places, modulus = slice(starts[equation], starts[equation + 1]), 0
+        for literal, weight in sorted(zip(literals[places], weights[places], strict=True), reverse=True):
             divisor = math.gcd(modulus, weight)
-            stride = modulus // divisor
-            if literal % 2 == 0 and table[literal // 2, 2] < stride < _LIMIT:
-                table[literal // 2] = number, divisor, stride, pow(weight // divisor, -1, stride)
+            stride, coordinate = modulus // divisor, literal // 2
+            if literal % 2 == 0 and stride > strides[coordinate]:
+                strides[coordinate] = stride
+                table[coordinate] = equation, divisor, stride, pow(weight // divisor, -1, stride)
             if (modulus := divisor) == 1:
                 break
     return table
