@@ -1,5 +1,7 @@
 """The exceptions and the warning that users see."""
 
+from typing import Any
+
 
 class LexpointError(Exception):
     """Base of every error that lexpoint raises on purpose. The message is one line."""
@@ -11,6 +13,14 @@ class InputError(LexpointError, ValueError):
 
 class UnsupportedError(InputError):
     """The input is well formed but uses a feature, or passes a limit, that lexpoint does not support."""
+
+
+class IncompleteError(LexpointError):
+    """`point_array` was stopped early. `points` holds the rows that it had found."""
+
+    def __init__(self, message: str, points: Any = None) -> None:
+        super().__init__(message)
+        self.points = points
 
 
 class InputWarning(UserWarning):

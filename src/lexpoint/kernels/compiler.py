@@ -7,6 +7,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.core import event
+
+from lexpoint import budget
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -34,3 +37,19 @@ def _digest(module: str) -> str:
     source = (Path(__file__).parent / f"{module}.py").read_text(encoding="utf-8")
     imported = re.findall(r"^from lexpoint\.kernels\.(\w+) import", source, flags=re.MULTILINE)
     return hashlib.sha256("".join([source, *map(_digest, imported)]).encode()).hexdigest()[:8]
+
+
+class _Compiling(event.Listener):
+    """Numba compiles one function at a time, and sends no event for one that it loads from its cache."""
+
+    def on_start(self, _: Any) -> None:
+        if active := budget.active.get():
+            active.begin_compiling()
+            active.check()
+
+    def on_end(self, _: Any) -> None:
+        if active := budget.active.get():
+            active.end_compiling()
+
+
+event.register("numba:compile", _Compiling())

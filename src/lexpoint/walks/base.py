@@ -77,6 +77,13 @@ class Spans(NamedTuple):
     work: NDArray[np.float64]
 
 
+class Bounds(NamedTuple):
+    """Which bounds the compiled walk uses, beside the ball. The LP tests the first `lp_depth` coordinates."""
+
+    holder: bool = True
+    lp_depth: int = 0
+
+
 class Walk(Protocol):
     """Finds every point of a model in a frame. Picklable; several threads may call it at once.
 

@@ -1,0 +1,253 @@
+"""The questions that can be asked of a problem."""
+
+import contextlib
+import numbers
+import os
+from collections.abc import Generator, Iterable, Iterator
+from dataclasses import replace
+from types import TracebackType
+from typing import Any, Unpack
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lexpoint import budget
+from lexpoint.budget import Halt
+from lexpoint.errors import IncompleteError, InputError, LexpointError
+from lexpoint.model import Model, Point
+from lexpoint.options import Keywords, Options, whole_number
+from lexpoint.problem import Problem
+from lexpoint.rational import exact, quoted
+from lexpoint.result import Result, Status, Stopped
+from lexpoint.search import questions
+from lexpoint.search.expansion import batch_of
+from lexpoint.search.region import checked
+from lexpoint.search.session import Session
+
+Variables = Iterable[str | int] | str
+
+
+def read(path: str | os.PathLike[str], format: str | None = None) -> Problem:
+    """The problem in a file. The format comes from `format`, else the file's name, else its content."""
+    from lexpoint.formats import read_model
+
+    return Problem._of(read_model(path, format))
+
+
+def solve(
+    problem: Problem,
+    *,
+    feasibility: bool = False,
+    start: Iterable[Any] | None = None,
+    **options: Unpack[Keywords],
+) -> Result:
+    """The optimum if the problem has an objective, else one point; or the proof that there is none.
+
+    `feasibility` ignores the objective. So does `start`, which asks for the largest point that is
+    lexicographically at most that one.
+    """
+    model = _model_of(problem)
+    if start is not None and (isinstance(start, str) or not isinstance(start, Iterable)):
+        raise InputError("start must be a list of numbers, one for each variable")
+    edge = None if start is None else [exact(value) for value in start]
+    asked = replace(model, objective=None) if feasibility or start is not None else model
+    with contextlib.closing(Session(Options.of(options))) as session, _working(session):
+        try:
+            status, stopped = questions.solve(asked, session, edge), Stopped.DONE
+        except Halt as halt:
+            status, stopped = _status_so_far(session), halt.reason
+        known = session.known
+        if status in (Status.INFEASIBLE, Status.UNBOUNDED):
+            return Result(status, stopped, stats=session.budget.stats())
+        point = None if known.point is None else checked(model, known.point)
+        value = None if point is None or asked.objective is None else asked.objective.value(point)
+        return Result(status, stopped, point, value, known.bound, stats=session.budget.stats())
+
+
+def count(
+    problem: Problem, *, optimal: bool = False, only: Variables | None = None, **options: Unpack[Keywords]
+) -> Result:
+    """The number of points, in constant memory. It is final only if `stopped` is `done`.
+
+    `optimal` counts the optima. `only` counts the distinct values of those variables, by name or index.
+    """
+    model = _model_of(problem)
+    shown = _shown(model, only)
+    with contextlib.closing(Session(Options.of(options))) as session, _working(session):
+        try:
+            return _tally(session, questions.count(model, session, shown, optimal), Stopped.DONE)
+        except Halt as halt:
+            return _tally(session, _status_so_far(session), halt.reason)
+
+
+def points(
+    problem: Problem,
+    *,
+    limit: int | None = None,
+    ordered: bool = False,
+    optimal: bool = False,
+    only: Variables | None = None,
+    **options: Unpack[Keywords],
+) -> "Points":
+    """Every point once, lazily: leaving the loop stops the work.
+
+    `ordered` gives descending lexicographic order, `optimal` the optima, and `only` the distinct values of
+    those variables.
+    """
+    model = _model_of(problem)
+    limit = None if limit is None else whole_number("limit", limit, 0)
+    shown = _shown(model, only)
+    session = Session(Options.of(options))
+    found = questions.batches(model, session, shown, limit, ordered, optimal)
+    return Points(model, None if only is None else shown, _Listing(found, session, limit))
+
+
+def point_array(
+    problem: Problem,
+    *,
+    limit: int | None = None,
+    ordered: bool = False,
+    optimal: bool = False,
+    only: Variables | None = None,
+    **options: Unpack[Keywords],
+) -> NDArray[Any]:
+    """`points` as the rows of one array: `int64`, or Python objects if a value is wider or not whole.
+
+    An array cannot say that it is partial, so a time limit or `cancel` raises `IncompleteError`.
+    """
+    with points(problem, limit=limit, ordered=ordered, optimal=optimal, only=only, **options) as found:
+        array = np.concatenate([np.empty((0, len(found.names)), np.int64), *found.batches()])
+        if found.result.stopped not in (Stopped.DONE, Stopped.POINT_LIMIT):
+            raise IncompleteError(f"stopped by {found.result.stopped} after {len(array):,} points", array)
+        return array
+
+
+class Points:
+    """An iterator of points as tuples. Once it has ended, `result` says whether they were all of them."""
+
+    def __init__(self, model: Model, columns: list[int] | None, listing: "_Listing") -> None:
+        self.names = model.names if columns is None else tuple(model.names[column] for column in columns)
+        self._listing = listing
+        self._batches = (batch if columns is None else batch[:, columns] for batch in listing.batches())
+        self._rows: Iterator[list[Any]] = iter(())
+
+    def __iter__(self) -> "Points":
+        return self
+
+    def __next__(self) -> Point:
+        while (row := next(self._rows, None)) is None:
+            self._rows = iter(next(self._batches).tolist())
+        return tuple(row)
+
+    def batches(self) -> Iterator[NDArray[Any]]:
+        """The remaining points as the rows of arrays, typed as in `point_array`."""
+        if rows := list(self._rows):
+            yield batch_of(rows, len(self.names))
+        yield from self._batches
+
+    @property
+    def result(self) -> Result:
+        if self._listing.result is None:
+            raise LexpointError("the points have no result until they end, or are closed")
+        return self._listing.result
+
+    def close(self) -> None:
+        """Stop the work now. Dropping the iterator does the same."""
+        self._rows = iter(())
+        self._batches.close()
+        self._listing.finish(Stopped.INTERRUPTED)
+
+    def __enter__(self) -> "Points":
+        return self
+
+    def __exit__(
+        self, kind: type | None, error: BaseException | None, traceback: TracebackType | None
+    ) -> None:
+        self.close()
+
+
+class _Listing:
+    """Apart from `Points`, so that no reference cycle keeps the work going after that is dropped."""
+
+    def __init__(
+        self, found: Generator[NDArray[Any], None, None], session: Session, limit: int | None
+    ) -> None:
+        self.result: Result | None = None
+        self._found = found
+        self._session = session
+        self._limit = limit
+
+    def batches(self) -> Iterator[NDArray[Any]]:
+        known, limit, stopped = self._session.known, self._limit, Stopped.INTERRUPTED
+        try:
+            while known.points != limit:
+                with _working(self._session):
+                    batch = next(self._found, None)
+                if batch is None:
+                    self.result = _tally(self._session, questions.status_of(self._session), Stopped.DONE)
+                    return
+                batch = batch if limit is None else batch[: min(len(batch), limit - known.points)]
+                known.points += len(batch)
+                if len(batch):
+                    yield batch
+            stopped = Stopped.POINT_LIMIT
+        except Halt as halt:
+            stopped = halt.reason
+        finally:
+            self.finish(stopped)
+
+    def finish(self, stopped: Stopped) -> None:
+        self._found.close()
+        self._session.close()
+        self.result = self.result or _tally(self._session, _status_so_far(self._session), stopped)
+
+
+@contextlib.contextmanager
+def _working(session: Session) -> Iterator[None]:
+    token = budget.active.set(session.budget)
+    try:
+        yield
+    finally:
+        budget.active.reset(token)
+
+
+def _status_so_far(session: Session) -> Status:
+    known = session.known
+    if known.objective is not None and known.objective == known.bound:
+        return Status.OPTIMAL
+    return Status.FEASIBLE if known.points or known.point is not None else Status.UNKNOWN
+
+
+def _tally(session: Session, status: Status, stopped: Stopped) -> Result:
+    known, stats = session.known, session.budget.stats()
+    if status in (Status.INFEASIBLE, Status.UNBOUNDED):
+        return Result(status, stopped, count=0 if status == Status.INFEASIBLE else None, stats=stats)
+    return Result(status, stopped, None, known.objective, known.bound, known.points, stats)
+
+
+def _model_of(problem: Problem) -> Model:
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"expected a Problem, not {type(problem).__name__}; lexpoint.read(path) reads a file"
+        )
+    return problem._model
+
+
+def _shown(model: Model, only: Variables | None) -> list[int]:
+    """The integer columns whose values tell points apart."""
+    if only is None:
+        return [column for column in range(model.size) if model.integer[column]]
+    places = {name: column for column, name in enumerate(model.names)}
+    columns: dict[int, None] = {}
+    for item in only if isinstance(only, Iterable) and not isinstance(only, str) else [only]:
+        column = int(item) if isinstance(item, numbers.Integral) else places.get(str(item), -1)
+        if not 0 <= column < model.size:
+            raise InputError(f"only: there is no variable {quoted(str(item))}")
+        if not model.integer[column]:
+            raise InputError(f"only: {quoted(model.names[column])} is continuous; name integer variables")
+        if column in columns:
+            raise InputError(f"only: {quoted(model.names[column])} is named twice")
+        columns[column] = None
+    if not columns:
+        raise InputError("only: name at least one variable")
+    return list(columns)

@@ -1,0 +1,256 @@
+"""Explicit SIMD for kernels, and the only module that speaks LLVM.
+
+A vector is 32 bytes of one element type: 4 doubles, 8 floats or 16 shorts. It supports `+`, `-`, `*`, `/`
+and `abs`, lane by lane, and a scalar operand is spread over the lanes. Only target-independent instructions
+are used, so LLVM splits a vector on a CPU with narrower registers.
+
+`load` and `store` take a pointer, which `at` makes from an array. Nothing is bounds-checked: arrays are padded
+to whole vectors.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.imputils import RefType, iternext_impl
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+_BITS = 256
+DOUBLES = 4
+FLOATS = 8
+SHORTS = 16
+
+Vector = Any
+Pointer = Any
+Emit = Callable[..., Any]
+
+
+class VectorType(types.Type):
+    def __init__(self, element: Any) -> None:
+        self.element = element
+        self.lanes = _BITS // element.bitwidth
+        super().__init__(name=f"vector({element})")
+
+
+@register_model(VectorType)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: VectorType) -> None:
+        super().__init__(manager, kind, ir.VectorType(manager[kind.element].get_value_type(), kind.lanes))
+
+
+def _lanes(indices: list[int]) -> Any:
+    return ir.Constant(ir.VectorType(ir.IntType(32), len(indices)), indices)
+
+
+def _spread(context: Any, builder: Any, value: Any, source: Any, kind: VectorType) -> Any:
+    if isinstance(source, VectorType):
+        return value
+    empty = ir.Constant(context.get_value_type(kind), ir.Undefined)
+    first = builder.insert_element(
+        empty, context.cast(builder, value, source, kind.element), ir.IntType(32)(0)
+    )
+    return builder.shuffle_vector(first, empty, _lanes([0] * kind.lanes))
+
+
+def _lanewise(emit: Emit) -> Callable[..., Any]:
+    """The lowering of an operation whose operands are vectors or scalars."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pairs = zip(values, signature.args, strict=True)
+        return emit(builder, *(_spread(context, builder, *pair, signature.return_type) for pair in pairs))
+
+    return lower
+
+
+def _vector_among(*operands: Any) -> VectorType | None:
+    return next((operand for operand in operands if isinstance(operand, VectorType)), None)
+
+
+def _llvm(name: str) -> Emit:
+    def emit(builder: Any, *values: Any) -> Any:
+        kind = values[0].type
+        suffix = f"v{kind.count}{kind.element.intrinsic_name}"
+        signature = ir.FunctionType(kind, [kind] * len(values))
+        return builder.call(
+            cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.{suffix}"), values
+        )
+
+    return emit
+
+
+def _arithmetic(name: str) -> Emit:
+    def emit(builder: Any, left: Any, right: Any) -> Any:
+        if isinstance(left.type.element, ir.IntType):
+            return getattr(builder, name)(left, right)
+        # A fused multiply-add rounds once instead of twice, so it stays within every error bound.
+        return getattr(builder, "f" + name)(left, right, flags=("contract",))
+
+    return emit
+
+
+def _choose(comparison: str) -> Emit:
+    return lambda builder, left, right: builder.select(
+        builder.fcmp_ordered(comparison, left, right), left, right
+    )
+
+
+def _register(function: Any, emit: Emit) -> None:
+    type_callable(function)(lambda _: lambda left, right: _vector_among(left, right))
+    for operands in (VectorType, VectorType), (VectorType, types.Number), (types.Number, VectorType):
+        lower_builtin(function, *operands)(_lanewise(emit))
+
+
+for _name, _functions in {
+    "add": (operator.add, operator.iadd),
+    "sub": (operator.sub, operator.isub),
+    "mul": (operator.mul, operator.imul),
+    "div": (operator.truediv,),
+}.items():
+    for _function in _functions:
+        _register(_function, _arithmetic(_name))
+
+type_callable(abs)(lambda _: lambda operand: _vector_among(operand))
+lower_builtin(abs, VectorType)(_lanewise(_llvm("fabs")))
+
+
+def _binary(emit: Emit) -> Callable[[Vector, Vector], Vector]:
+    def typer(_: Any, left: Any, right: Any) -> Any:
+        return _vector_among(left, right)(left, right), _lanewise(emit)  # type: ignore[misc]
+
+    return intrinsic(typer)
+
+
+minimum = _binary(_choose("<"))
+"""The lesser in each lane; the right operand where either is NaN."""
+maximum = _binary(_choose(">"))
+copysign = _binary(_llvm("copysign"))
+
+
+def _fold(emit: Emit) -> Callable[[Vector], Any]:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vector = values[0]
+        while (half := vector.type.count // 2) > 0:
+            low = builder.shuffle_vector(vector, vector, _lanes(list(range(half))))
+            high = builder.shuffle_vector(vector, vector, _lanes(list(range(half, 2 * half))))
+            vector = emit(builder, low, high)
+        return builder.extract_element(vector, ir.IntType(32)(0))
+
+    return intrinsic(lambda _, vector: (vector.element(vector), lower))
+
+
+total = _fold(_arithmetic("add"))
+least = _fold(_choose("<"))
+greatest = _fold(_choose(">"))
+
+
+@intrinsic
+def lane_of(_: Any, vector: Any, value: Any) -> Any:
+    """The first lane that equals the value, or the number of lanes if none does."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        equal = builder.fcmp_ordered("==", values[0], _spread(context, builder, values[1], value, vector))
+        bits = builder.bitcast(equal, ir.IntType(vector.lanes))
+        return builder.zext(builder.cttz(bits, ir.IntType(1)(0)), ir.IntType(64))
+
+    return types.int64(vector, value), lower
+
+
+@intrinsic
+def spread(_: Any, value: Any) -> Any:
+    """A vector with the value in every lane."""
+    return VectorType(value)(value), _lanewise(lambda _, vector: vector)
+
+
+@intrinsic
+def at(_: Any, array: Any, *index: Any) -> Any:
+    """A pointer to `array[index]` in a C-ordered array, with missing indices 0. It is indexed like a row."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        view = context.make_array(array)(context, builder, values[0])
+        given = zip(cgutils.unpack_tuple(builder, values[1]), signature.args[1], strict=True)
+        indices = [context.cast(builder, value, kind, types.intp) for value, kind in given]
+        indices += [context.get_constant(types.intp, 0)] * (array.ndim - len(indices))
+        return cgutils.get_item_pointer(context, builder, array, view, indices)
+
+    return types.CPointer(array.dtype)(array, types.StarArgTuple.from_types(index)), lower
+
+
+def _address(context: Any, builder: Any, values: Any, kind: VectorType) -> Any:
+    return builder.bitcast(builder.gep(values[0], [values[1]]), context.get_value_type(kind).as_pointer())
+
+
+@intrinsic
+def load(_: Any, pointer: Any, offset: Any) -> Any:
+    kind = VectorType(pointer.dtype)
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(
+            _address(context, builder, values, kind), align=1, typ=context.get_value_type(kind)
+        )
+
+    return kind(pointer, types.intp), lower
+
+
+@intrinsic
+def store(_: Any, pointer: Any, offset: Any, vector: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        builder.store(values[2], _address(context, builder, values, vector), align=1)
+
+    return types.void(pointer, types.intp, VectorType(pointer.dtype)), lower
+
+
+def _hide(builder: Any, value: Any) -> Any:
+    return builder.asm(ir.FunctionType(value.type, [value.type]), "", "=r,0", [value], side_effect=False)
+
+
+@intrinsic
+def opaque(_: Any, value: Any) -> Any:
+    """The same integer, of which LLVM knows nothing.
+
+    Where a depth is seen to go up by one, LLVM steps a pointer for every array that it indexes, used or not.
+    """
+    return types.intp(types.intp), lambda context, builder, signature, values: _hide(builder, values[0])
+
+
+class StridesType(types.SimpleIteratorType):
+    def __init__(self) -> None:
+        super().__init__("strides", types.intp)
+
+
+_STRIDES = StridesType()
+
+
+@register_model(StridesType)
+class _StridesModel(models.StructModel):
+    def __init__(self, manager: Any, kind: Any) -> None:
+        members = [("index", types.EphemeralPointer(types.intp)), ("stop", types.intp), ("step", types.intp)]
+        super().__init__(manager, kind, members)
+
+
+@intrinsic
+def strides(_: Any, start: Any, stop: Any, step: Any) -> Any:
+    """`range` with a positive step, for short loops: LLVM cannot count its trips, and so does not unroll it."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        iterator = context.make_helper(builder, _STRIDES)
+        iterator.index = cgutils.alloca_once_value(builder, values[0])
+        iterator.stop, iterator.step = values[1:]
+        return iterator._getvalue()
+
+    return _STRIDES(types.intp, types.intp, types.intp), lower
+
+
+@lower_builtin("iternext", _STRIDES)
+@iternext_impl(RefType.UNTRACKED)
+def _next_stride(context: Any, builder: Any, signature: Any, values: Any, result: Any) -> None:
+    iterator = context.make_helper(builder, _STRIDES, values[0])
+    index = builder.load(iterator.index)
+    result.set_valid(builder.icmp_signed("<", index, iterator.stop))
+    result.yield_(index)
+    builder.store(_hide(builder, builder.add(index, iterator.step)), iterator.index)
+
+
+lower_builtin("getiter", _STRIDES)(lambda context, builder, signature, values: values[0])

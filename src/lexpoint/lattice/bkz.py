@@ -1,0 +1,70 @@
+"""BKZ on the floating-point picture of a lattice."""
+
+import functools
+import math
+
+import numpy as np
+
+from lexpoint.budget import Budget
+from lexpoint.kernels import reduction
+from lexpoint.kernels.enumeration import new_tree
+from lexpoint.kernels.memory import Array
+
+LARGEST_BLOCK = 70
+
+_STRIDE = 50_000_000  # Work between looks at the budget.
+
+
+class Reducer:
+    """A basis being reduced, with a target beside it. One thread at a time.
+
+    `triangle` has a row for each vector and a last one for the target, in Gram-Schmidt coordinates.
+    """
+
+    def __init__(self, triangle: Array) -> None:
+        self.dimension = triangle.shape[1]
+        self.basis = reduction.new_basis(triangle, np.eye(*triangle.shape))
+        self.tree = new_tree(self.dimension)
+        self.work = 0
+
+    @property
+    def lengths(self) -> Array:
+        """Of the Gram-Schmidt vectors."""
+        return np.abs(np.diagonal(self.basis.triangle)[: self.dimension])
+
+    @property
+    def transform(self) -> Array:
+        """The vectors, and the move of the target, as whole multiples of the original vectors."""
+        return self.basis.transform[:, : self.dimension]
+
+    def tour(self, block: int, budget: Budget, first: int = 0, stop: int | None = None) -> None:
+        """One tour of the vectors from `first` to before `stop`. A block of 2 is LLL."""
+        start, stop = first, self.dimension if stop is None else stop
+        while start < stop - 1:
+            budget.check()
+            start, work = reduction.tour(
+                self.basis, self.tree, first, start, stop, block, _pruning(), _STRIDE
+            )
+            self.work += work
+
+    def shuffle(self, first: int, steps: int, random: np.random.Generator) -> None:
+        """Spoil the vectors from `first` on, so that reducing them again gives another basis."""
+        if self.dimension - first > 1:
+            reduction.shuffle(self.basis, first, random.integers(2**30, size=(steps, 3)))
+
+
+import os
+
+PA, PB, PG = map(float, os.environ.get("PRUNE", "1.0,2,1.1").split(","))
+
+
+@functools.cache
+def _pruning() -> Array:
+    """For each block size: each level's share of the squared radius, then that radius for a block of volume 1."""
+    table = np.zeros((LARGEST_BLOCK + 1, LARGEST_BLOCK + 1))
+    for size in range(2, LARGEST_BLOCK + 1):
+        fixed = size - np.arange(size)
+        table[size, :size] = np.minimum(1, (PA * fixed + PB) / size)
+        heuristic = math.exp(2 * math.lgamma(size / 2 + 1) / size) / math.pi
+        table[size, size] = heuristic * PG * (1 + 3 / size)
+    return table

@@ -1,0 +1,51 @@
+"""The number of points."""
+
+from dataclasses import replace
+
+from lexpoint.model import Model
+from lexpoint.prepare import presolve, split, unbounded_direction
+from lexpoint.search.finding import find_in_block
+from lexpoint.search.region import Region
+from lexpoint.search.session import Session
+from lexpoint.search.survey import survey
+
+
+def count_points(model: Model, shown: frozenset[int], session: Session) -> int | None:
+    """How many distinct values the shown integer columns take; None if infinitely many.
+
+    Independent blocks multiply. Until the last, `session.known.points` stays 0: a later block may be empty.
+    """
+    source = replace(model, objective=None)
+    if (presolved := source if source.convex else presolve(source, session.budget)) is None:
+        return 0
+    hidden = frozenset(j for j in range(model.size) if model.integer[j]) - shown
+    finite, is_infinite = [], False
+    for columns, block in sorted(split(presolved), key=lambda part: len(part[0])):
+        only = frozenset(place for place, column in enumerate(columns) if column in shown)
+        is_open = not block.convex and unbounded_direction(block, only, session.budget) is not None
+        if only and not is_open:
+            finite.append((block, None if hidden.isdisjoint(columns) else only))
+        elif find_in_block(block, session) is None:
+            return 0
+        is_infinite |= is_open
+    if is_infinite:
+        return None if all(find_in_block(block, session) is not None for block, _ in finite) else 0
+    product = 1
+    for number, (block, projection) in enumerate(finite, start=1):
+        session.tick()
+        product *= _count_block(block, projection, session, product if number == len(finite) else 0)
+        if product == 0:
+            break
+    return product
+
+
+def _count_block(block: Model, only: frozenset[int] | None, session: Session, multiplier: int) -> int:
+    if block.size == 1 and not block.rows and not block.convex:
+        return int((block.upper[0] or 0) - (block.lower[0] or 0)) + 1
+    if (region := Region.of(block, session.budget)) is None:
+        return 0
+    total = 0
+    for _, outcome in survey(region.model, only, session, keep=False):
+        total += outcome.points
+        session.known.points = multiplier * total
+    return total

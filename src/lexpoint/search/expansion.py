@@ -1,0 +1,162 @@
+"""From a walk's runs to arrays of points that are checked against the user's own data."""
+
+import itertools
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lexpoint.frame import Frame
+from lexpoint.integers import INT64_LIMIT, Integers, magnitude, narrowed
+from lexpoint.model import Model, Point, Row
+from lexpoint.rational import common_denominator
+from lexpoint.search.region import FAILED_CHECK, Region
+from lexpoint.search.session import Session
+from lexpoint.walks.base import Runs
+
+Batch = NDArray[Any]
+"""A point in each row: `int64`, or Python objects for wide and rational values."""
+
+_BATCH_ENTRIES = 1 << 18
+_WORTH_A_KERNEL = 200_000  # Entries of the model and the frame that plain Python would visit.
+_SLOW_BATCH = 64
+
+
+def batch_of(points: Sequence[Point], size: int) -> Batch:
+    array = np.array(points, dtype=object).reshape(len(points), size)
+    return narrowed(array) if all(type(value) is int for value in array.flat) else array
+
+
+class Expander:
+    def __init__(self, region: Region, frame: Frame, session: Session) -> None:
+        self.frame = frame
+        self._region = region
+        self._session = session
+        self._size = region.source.size
+        self._run_cost = 2 * sum(len(row.terms) + 5 for row in region.source.rows) + 10 * self._size
+        self._runs_seen = 0
+        self._step = np.zeros(self._size, dtype=object)
+        for column, entry in (frame.basis[-1] if frame.basis else {}).items():
+            self._step[column] = entry
+
+    def batches(self, runs: Runs) -> Iterator[Batch]:
+        """Of bounded size, however long a run is."""
+        self._runs_seen += len(runs.lengths)
+        if not self._region.is_plain:
+            yield from self._one_by_one(runs)
+            return
+        for starts, lengths in _pieces(runs, max(1, _BATCH_ENTRIES // max(self._size, 1))):
+            self._session.tick()
+            if self._runs_seen * self._run_cost > _WORTH_A_KERNEL and self._fits(starts, lengths):
+                yield self._by_kernel(starts, lengths)
+            else:
+                yield np.concatenate(list(map(self._run, starts.tolist(), lengths.tolist())))
+
+    def _one_by_one(self, runs: Runs) -> Iterator[Batch]:
+        points = map(self._region.point, values_of(self.frame, runs))
+        while chunk := list(itertools.islice(points, _SLOW_BATCH)):
+            self._session.tick()
+            yield batch_of(chunk, self._size)
+
+    def _run(self, start: list[int], length: int) -> Batch:
+        """The feasible set is convex, so checking both ends checks the run."""
+        self._session.budget.check()
+        first = self._region.point(self.frame.point(start))
+        if length == 1:
+            return batch_of([first], self._size)
+        last = self._region.point(self.frame.point([*start[:-1], start[-1] - length + 1]))
+        ends = batch_of([first, last], self._size)
+        return ends[0] - np.arange(length).astype(ends.dtype)[:, None] * self._step.astype(ends.dtype)
+
+    def _fits(self, starts: Integers, lengths: Integers) -> bool:
+        reach = magnitude(starts) + magnitude(lengths)
+        return not self._region.source.convex and (reach + 1) * self._growth < INT64_LIMIT
+
+    @cached_property
+    def _growth(self) -> int:
+        """A bound on every sum in the kernel, for coordinates of size 1."""
+        sizes = [abs(value) for value in self.frame.origin]
+        for vector in self.frame.basis:
+            for column, entry in vector.items():
+                sizes[column] += abs(entry)
+        rows = (sum(abs(int(value)) * (sizes[j] + 1) for j, value in row.terms.items()) for row in self._rows)
+        return max([1, *sizes, *rows])
+
+    @cached_property
+    def _rows(self) -> list[Row]:
+        return [
+            _in_whole_numbers(row) for row in (*_bound_rows(self._region.source), *self._region.source.rows)
+        ]
+
+    @cached_property
+    def _arrays(self) -> tuple[Any, ...]:
+        from lexpoint.kernels.points import Checks, Sparse
+
+        checks = Checks(
+            Sparse(*_compressed(row.terms for row in self._rows)),
+            np.array([row.lower for row in self._rows], np.int64),
+            np.array([row.upper for row in self._rows], np.int64),
+        )
+        origin, step = np.array(self.frame.origin, np.int64), self._step.astype(np.int64)
+        return origin, Sparse(*_compressed(self.frame.basis)), step, checks
+
+    def _by_kernel(self, starts: Integers, lengths: Integers) -> Batch:
+        from lexpoint.kernels.points import expand
+
+        points = np.empty((int(lengths.sum()), self._size), np.int64)
+        if not expand(
+            *self._arrays, np.ascontiguousarray(starts, np.int64), lengths.astype(np.int64), points
+        ):
+            raise AssertionError(FAILED_CHECK)
+        return points
+
+
+def values_of(frame: Frame, runs: Runs) -> Iterator[tuple[int, ...]]:
+    """The integer variables at each point of the runs."""
+    for start, length in zip(runs.starts.tolist(), runs.lengths.tolist(), strict=True):
+        for step in range(length):
+            yield frame.point([*start[:-1], *(value - step for value in start[-1:])])
+
+
+def _pieces(runs: Runs, most: int) -> Iterator[Runs]:
+    """The same points, at most `most` at a time."""
+    ends = np.cumsum(runs.lengths)
+    done, total = 0, int(ends[-1]) if len(ends) else 0
+    while done < total:
+        stop = min(done + most, total)
+        first, last = np.searchsorted(ends, done, side="right"), np.searchsorted(ends, stop, side="left")
+        starts, lengths = runs.starts[first : last + 1], runs.lengths[first : last + 1].copy()
+        if skipped := done - (ends[first] - lengths[0]):
+            starts = starts.copy()
+            starts[0, -1] -= skipped
+            lengths[0] -= skipped
+        lengths[-1] -= ends[last] - stop
+        yield Runs(starts, lengths)
+        done = stop
+
+
+def _bound_rows(model: Model) -> Iterator[Row]:
+    for column, (lower, upper) in enumerate(zip(model.lower, model.upper, strict=True)):
+        if lower is not None or upper is not None:
+            yield Row({column: 1}, lower, upper)
+
+
+def _in_whole_numbers(row: Row) -> Row:
+    """The same test for integer points whose sums stay below the limit."""
+    scale = common_denominator(row.terms.values())
+    lower = -INT64_LIMIT if row.lower is None else math.ceil(row.lower * scale)
+    upper = INT64_LIMIT if row.upper is None else math.floor(row.upper * scale)
+    lower, upper = (max(-INT64_LIMIT, min(side, INT64_LIMIT)) for side in (lower, upper))
+    return Row({column: int(value * scale) for column, value in row.terms.items()}, lower, upper)
+
+
+def _compressed(vectors: Iterable[Mapping[int, Any]]) -> tuple[Integers, Integers, Integers]:
+    starts, columns, entries = [0], list[int](), list[int]()
+    for vector in vectors:
+        columns += vector.keys()
+        entries += vector.values()
+        starts.append(len(columns))
+    return np.array(starts, np.int64), np.array(columns, np.int64), np.array(entries, np.int64)

@@ -1,0 +1,156 @@
+"""Looking for a point: complete walks and probes share the time."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from lexpoint.model import Point
+from lexpoint.search.candidates import Candidates
+from lexpoint.search.coordinator import Coordinator, Job
+from lexpoint.search.estimate import Profile, estimate
+from lexpoint.search.expansion import values_of
+from lexpoint.search.probing import Probing, probing_for
+from lexpoint.search.region import Region
+from lexpoint.search.session import Session
+from lexpoint.search.sweep import Sweep
+from lexpoint.walks.base import MILLISECOND, SECOND, Interval, Request, Runs, Walk
+
+_FIRST_TUNING = 12 * MILLISECOND
+_TUNING_SHARE = 1 / 25
+_LONGEST_TUNING = 120 * SECOND
+_OUTCLASSED = 30  # A walk with this many times the estimated work of another gets little time.
+
+
+class Hunt:
+    """Can be paused and resumed. It is `exhausted` once a walk has passed over every point."""
+
+    def __init__(self, region: Region, session: Session) -> None:
+        self.exhausted = False
+        self.spent = 0
+        self._region = region
+        self._session = session
+        self._candidates = Candidates(region.model, None, session)
+        self._stages = list(self._candidates.stages)
+        self._coordinator = Coordinator(session)
+        self._random = np.random.default_rng(session.random.getrandbits(64))
+        self._sweeps: dict[str, Sweep] = {}
+        self._probings: dict[str, Probing] = {}
+        self._served: dict[Job, float] = {}
+        self._tuned = 0.0
+
+    def points(self, work: float = math.inf) -> Iterator[Point]:
+        """The points that turn up in about this much more work. They may repeat."""
+        stop = self.spent + work
+        while not self.exhausted and self.spent < stop:
+            self._session.tick()
+            if self._stage_is_due():
+                yield from self._start_stage()
+            elif allowance := self._tuning_due():
+                self._tune(allowance)
+            else:
+                yield from self._search(stop)
+
+    def close(self) -> None:
+        self._coordinator.close()
+
+    def _search(self, stop: float) -> Iterator[Point]:
+        def wanted() -> list[Job]:
+            if self.exhausted or self.spent >= stop or self._stage_is_due() or self._tuning_due():
+                return []
+            return sorted(self._shares(), key=lambda job: self._served[job])
+
+        self._session.phase = "searching"
+        for job, outcome in self._coordinator.outcomes(wanted):
+            self.spent += outcome.work
+            self._served[job] += outcome.work / self._shares().get(job, 1.0)
+            if isinstance(job, Sweep):
+                self.exhausted |= job.is_done
+                yield from self._points_of(job.walk, outcome.runs)
+            elif outcome.values is not None:
+                yield self._region.point(outcome.values)
+            if self.exhausted:
+                return
+
+    def _shares(self) -> dict[Job, float]:
+        """Each job's claim on the time, where the most promising complete walk has 1."""
+        best = self._best()
+        shares: dict[Job, float] = {}
+        for sweep in self._sweeps.values():
+            is_close = sweep.profile.work <= _OUTCLASSED * best.profile.work
+            # Where no walk will ever finish, size says little about which meets a point first.
+            shares[sweep] = (
+                1.0 if sweep is best else 0.2 if is_close or best.profile.work > 100 * SECOND else 0.04
+            )
+        for probing in self._probings.values():
+            shares[probing] = probing.share(best.profile.work)
+        return shares
+
+    def _best(self) -> Sweep:
+        return min(self._sweeps.values(), key=lambda sweep: sweep.profile.work)
+
+    def _stage_is_due(self) -> bool:
+        return bool(self._stages) and (not self._sweeps or self.spent >= self._stages[0].cost)
+
+    def _start_stage(self) -> Iterator[Point]:
+        stage, budget = self._stages.pop(0), self._session.budget
+        self.spent += stage.cost
+        if (walk := stage.build()) is None:
+            return
+        trial = walk.run(Request(Interval(), self._candidates.trial_work(walk), 1), budget)
+        budget.nodes, budget.lps = budget.nodes + trial.nodes, budget.lps + trial.lps
+        self.spent += trial.work
+        self.exhausted = trial.rest is None
+        yield from self._points_of(walk, trial.runs)
+        if not self.exhausted:
+            self._adopt(
+                stage.family, walk, estimate(walk, max(trial.work, MILLISECOND), self._random, budget)
+            )
+            if stage.family == "lattice":
+                self._tuned = 0.0
+            elif stage.family == "sparse":
+                self._start_probing("sparse", walk)
+
+    def _tuning_due(self) -> float:
+        """The allowance for tuning now, which follows both the work that is left and the work done in vain."""
+        if "lattice" not in self._sweeps or self._candidates.tuner is None:
+            return 0.0
+        if not self._tuned:
+            return _FIRST_TUNING
+        walked = sum(sweep.spent for sweep in self._sweeps.values())
+        wish = min(self._best().profile.work * _TUNING_SHARE, max(walked, self.spent / 30), _LONGEST_TUNING)
+        return wish if wish > 3 * self._tuned else 0.0
+
+    def _tune(self, allowance: float) -> None:
+        tuner = self._candidates.tuner
+        assert tuner is not None
+        self._session.phase = "reducing"
+        walk, profile = tuner.improve(allowance)
+        self.spent += int(allowance)
+        if not self._tuned:
+            self._start_probing("lattice", walk)
+        self._tuned += allowance
+        old = self._sweeps["lattice"]
+        if profile.work < old.profile.work - old.spent or old.spent < min(
+            profile.work / 10, old.profile.work / 10
+        ):
+            self._adopt("lattice", walk, profile)
+
+    def _adopt(self, family: str, walk: Walk, profile: Profile) -> None:
+        self._sweeps[family] = sweep = Sweep(walk, profile, 1)
+        self._enlist(sweep)
+        self._session.outlook = lambda: self._best().outlook()
+
+    def _start_probing(self, family: str, walk: Walk) -> None:
+        if probing := probing_for(walk, self._session.random):
+            self._probings[family] = probing
+            self._enlist(probing, first=True)
+
+    def _enlist(self, job: Job, first: bool = False) -> None:
+        active = [self._served[other] for other in self._shares() if other in self._served]
+        self._served[job] = min(active, default=0.0) - first
+
+    def _points_of(self, walk: Walk, runs: Runs) -> Iterator[Point]:
+        for values in values_of(walk.frame, runs):
+            self._session.tick()
+            yield self._region.point(values)

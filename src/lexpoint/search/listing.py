@@ -1,0 +1,57 @@
+"""Every point, as batches."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from lexpoint.errors import UnsupportedError
+from lexpoint.model import Model, Point
+from lexpoint.prepare import split, unbounded_direction
+from lexpoint.rational import quoted, whole
+from lexpoint.search.expansion import Batch, Expander, batch_of
+from lexpoint.search.finding import find, find_in_block
+from lexpoint.search.region import Region, checked
+from lexpoint.search.session import Session
+from lexpoint.search.survey import survey
+
+_RAY_BATCH = 256
+
+
+def list_points(model: Model, shown: Sequence[int], session: Session, limit: int | None) -> Iterator[Batch]:
+    """One whole point for each distinct value of the shown integer columns. It may run past `limit`."""
+    model = replace(model, objective=None)
+    opening = None if model.convex else unbounded_direction(model, shown, session.budget)
+    if opening is not None:
+        if (point := find(model, session)) is None:
+            return
+        if limit is None:
+            raise UnsupportedError(
+                f"there are infinitely many points: {quoted(model.names[opening[0]])} is unbounded; "
+                "give a limit (--limit) or bounds"
+            )
+        yield from _along_ray(model, point, opening[1], limit, session)
+    elif (region := Region.of(model, session.budget)) is not None and _has_points_in_each_block(
+        region, session
+    ):
+        only = None if len(shown) == sum(model.integer) else frozenset(shown)
+        expander = None
+        for frame, outcome in survey(region.model, only, session, keep=True, wanted=limit):
+            expander = expander or Expander(region, frame, session)
+            yield from expander.batches(outcome.runs)
+
+
+def _has_points_in_each_block(region: Region, session: Session) -> bool:
+    """Otherwise an empty block would be searched again for each point of the others."""
+    blocks = [block for _, block in split(region.model) if block.rows]
+    if len(blocks) == 1 and len(blocks[0].free) >= len(region.model.free):
+        return True
+    return all(find_in_block(block, session) is not None for block in blocks)
+
+
+def _along_ray(model: Model, point: Point, ray: Point, limit: int, session: Session) -> Iterator[Batch]:
+    for first in range(0, limit, _RAY_BATCH):
+        session.tick()
+        points = [
+            tuple(whole(value + steps * change) for value, change in zip(point, ray, strict=True))
+            for steps in range(first, min(first + _RAY_BATCH, limit))
+        ]
+        yield batch_of([checked(model, point) for point in points], model.size)

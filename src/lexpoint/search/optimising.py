@@ -1,0 +1,84 @@
+"""The best point of a model."""
+
+from dataclasses import replace
+
+from lexpoint.model import Model, Objective, Row
+from lexpoint.prepare import presolve, with_integral_optimum
+from lexpoint.prepare.blocks import is_linear
+from lexpoint.rational import Rational, whole
+from lexpoint.result import Status
+from lexpoint.search.bracket import Bracket
+from lexpoint.search.finding import Parts, find, find_in_block
+from lexpoint.search.session import Session
+
+
+def optimise(model: Model, session: Session) -> Status:
+    """Optimal, infeasible or unbounded. The best point and the bound are in `session.known`, even after a halt."""
+    objective = model.objective or Objective()
+    sign = -1 if objective.maximize else 1
+    minimised: Model | None = replace(model, objective=_to_minimise(objective))
+    if minimised and minimised.is_mixed and is_linear(minimised):
+        minimised = presolve(minimised, session.budget)
+        minimised = minimised and with_integral_optimum(minimised)
+    if minimised is None or (parts := Parts.of(minimised, session)) is None:
+        return Status.INFEASIBLE
+    brackets = []
+    for _, block in parts.blocks:
+        session.tick()
+        brackets.append(Bracket(block, session))
+        if not brackets[-1].relax():
+            return Status.INFEASIBLE
+    known = session.known
+    # What no block accounts for: the constant, and the cost of the fixed variables.
+    rest = (
+        objective.value(parts.joined([0] * len(columns) for columns, _ in parts.blocks))
+        if is_linear(model)
+        else 0
+    )
+
+    def total(values: list[Rational | None]) -> Rational | None:
+        return None if None in values else whole(rest + sign * sum(value or 0 for value in values))
+
+    def publish() -> None:
+        known.objective = total([bracket.value for bracket in brackets])
+        known.bound = total([bracket.bound for bracket in brackets])
+
+    publish()
+    search = find if session.options.method == "paper" else find_in_block
+    for bracket in brackets:
+        if bracket.point is None:
+            if (point := search(bracket.model, session)) is None:
+                return Status.INFEASIBLE
+            bracket.offer(point)
+    if any(bracket.is_unbounded for bracket in brackets):
+        return Status.UNBOUNDED
+    try:
+        publish()
+        for bracket in brackets:
+            bracket.close_in(publish)
+    finally:
+        publish()
+        known.point = parts.joined(bracket.point or () for bracket in brackets)
+    return Status.OPTIMAL
+
+
+def at_value(model: Model, optimum: Rational) -> Model:
+    """The model with only its optimal points."""
+    objective = _to_minimise(model.objective or Objective())
+    value = -optimum if model.objective and model.objective.maximize else optimum
+    if objective.is_linear:
+        side = whole(value - objective.constant)
+        return model.with_rows(Row(objective.terms, side, side, "objective"))
+    from lexpoint.convex import at_most
+
+    return at_most(replace(model, objective=objective), value)
+
+
+def _to_minimise(objective: Objective) -> Objective:
+    if not objective.maximize:
+        return objective
+    if objective.is_linear:
+        return Objective({column: -cost for column, cost in objective.terms.items()}, -objective.constant)
+    from lexpoint.convex import negated
+
+    return negated(objective)

@@ -1,0 +1,5 @@
+class Probing: ...
+
+
+def probing_for(walk, random):
+    return None

@@ -1,0 +1,102 @@
+"""The three questions, asked of a model within a session. A `Halt` passes through them."""
+
+from collections.abc import Generator, Iterator, Sequence
+
+from lexpoint.errors import InputError, UnsupportedError
+from lexpoint.model import Model, Point
+from lexpoint.rational import Rational
+from lexpoint.result import Status
+from lexpoint.search.counting import count_points
+from lexpoint.search.expansion import Batch, batch_of
+from lexpoint.search.finding import find
+from lexpoint.search.listing import list_points
+from lexpoint.search.optimising import at_value, optimise
+from lexpoint.search.ordering import ordered_points
+from lexpoint.search.session import Session
+
+
+def solve(model: Model, session: Session, start: Sequence[Rational] | None) -> Status:
+    """The point, objective and bound are left in `session.known`."""
+    if start is None and model.objective is not None:
+        return optimise(model, session)
+    session.known.point = find(model, session) if start is None else _largest_up_to(model, start, session)
+    return Status.INFEASIBLE if session.known.point is None else Status.FEASIBLE
+
+
+def count(model: Model, session: Session, shown: list[int], optimal: bool) -> Status:
+    """The count is left in `session.known`."""
+    known = session.known
+    if optimal and model.objective is not None:
+        if (status := optimise(model, session)) != Status.OPTIMAL:
+            return status
+        model = _optima(model, session)
+    if session.options.method == "paper":
+        for batch in _by_the_paper(model, shown, session, ordered=False):
+            known.points += len(batch)
+    elif (total := count_points(model, frozenset(shown), session)) is None:
+        return Status.UNBOUNDED
+    else:
+        known.points = total
+    return status_of(session)
+
+
+def batches(
+    model: Model, session: Session, shown: list[int], limit: int | None, ordered: bool, optimal: bool
+) -> Generator[Batch, None, None]:
+    """Whole points, one for each distinct value of the shown columns. There may be more than `limit`."""
+    if optimal and model.objective is not None:
+        status = optimise(model, session)
+        if status == Status.INFEASIBLE:
+            return
+        if status == Status.UNBOUNDED:
+            raise UnsupportedError("the objective is unbounded, so no point is optimal; bound the variables")
+        model = _optima(model, session)
+    if session.options.method == "paper":
+        yield from _by_the_paper(model, shown, session, ordered)
+    elif ordered:
+        yield from ordered_points(model, shown, session, limit)
+    else:
+        yield from list_points(model, shown, session, limit)
+
+
+def status_of(session: Session) -> Status:
+    """Of a count or a listing that ran to its end."""
+    if not session.known.points:
+        return Status.INFEASIBLE
+    return Status.FEASIBLE if session.known.objective is None else Status.OPTIMAL
+
+
+def _optima(model: Model, session: Session) -> Model:
+    assert session.known.objective is not None
+    return at_value(model, session.known.objective)
+
+
+def _largest_up_to(model: Model, start: Sequence[Rational], session: Session) -> Point | None:
+    from lexpoint.method.walk import descend, integer_values
+
+    values = integer_values(model, start)
+    if session.options.method == "paper":
+        return next(descend(model, session.budget, start=start, lp=session.options.lp), None)
+    shown = [column for column in range(model.size) if model.integer[column]]
+    for batch in ordered_points(model, shown, session, 1, values):
+        if len(batch):
+            return tuple(batch[0].tolist())
+    return None
+
+
+def _by_the_paper(model: Model, shown: list[int], session: Session, ordered: bool) -> Iterator[Batch]:
+    from lexpoint.method.walk import descend
+
+    integers = [column for column in range(model.size) if model.integer[column]]
+    if ordered and shown != integers[: len(shown)]:
+        raise InputError(
+            "with the paper's method, ordered points can show only the first variables, in order"
+        )
+    seen: set[Point] = set()
+    for point in descend(model, session.budget, lp=session.options.lp, ordered=ordered):
+        session.tick()
+        if len(shown) < len(integers):
+            if (key := tuple(point[column] for column in shown)) in seen:
+                continue
+            seen.add(key)
+        yield batch_of([point], model.size)

@@ -1,0 +1,78 @@
+"""The bounded, presolved model that a walk searches, and the way from its points back to the caller's."""
+
+from dataclasses import replace
+
+from lexpoint.budget import Budget
+from lexpoint.linear import LinearProgram, Optimum
+from lexpoint.model import Model, Point
+from lexpoint.prepare import Recession, presolve, recession, tighten
+
+FAILED_CHECK = "the search found a point that fails the exact check; please report this"
+
+
+def checked(model: Model, point: Point) -> Point:
+    if not model.contains(point):
+        raise AssertionError(FAILED_CHECK)
+    return point
+
+
+class Region:
+    """`model` has the same columns as `source`, and a point for each of its points, up to unbounded directions."""
+
+    def __init__(self, source: Model, model: Model, cone: Recession, budget: Budget) -> None:
+        self.source = source
+        self.model = model
+        self._cone = cone
+        self._budget = budget
+        self._program: LinearProgram | None = None
+
+    @classmethod
+    def of(cls, source: Model, budget: Budget) -> "Region | None":
+        """None if there is provably no point."""
+        if (model := presolve(source, budget)) is None:
+            return None
+        if model.convex:
+            from lexpoint.convex import enclose
+
+            enclosed = enclose(source, budget)
+            model = enclosed and presolve(enclosed, budget)
+            return model and cls(source, model, Recession(model, None), budget)
+        cone = recession(model, budget)
+        model = model if cone.ray is None else presolve(cone.model, budget)
+        model = model and tighten(model, budget, everything=False)
+        return model and cls(source, model, cone, budget)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether a walk's values are a whole point of the source already."""
+        return all(self.model.integer) and self._cone.ray is None
+
+    def point(self, values: tuple[int, ...]) -> Point:
+        """The point of the source that a walk's values stand for, with a best completion, checked exactly."""
+        return checked(self.source, self._cone.lift(self._completed(values)))
+
+    def _completed(self, values: tuple[int, ...]) -> Point:
+        model = self.model
+        if not model.is_mixed:
+            return tuple(values[j] if model.integer[j] else model.lower[j] or 0 for j in range(model.size))
+        objective = model.objective
+        if model.convex or (objective and not objective.is_linear):
+            from lexpoint.convex import complete
+
+            aimed = model if self._cone.ray is None else replace(model, objective=None)
+            point = complete(aimed, values, self._budget)
+            assert point is not None, "a walk returns only values that have a completion"
+            return point
+        if self._program is None:
+            self._program = LinearProgram(model.lower, model.upper, model.rows, self._budget)
+        for column in model.free:
+            if model.integer[column]:
+                self._program.set_bounds(column, values[column], values[column])
+        sign = 1 if objective and objective.maximize else -1
+        best = self._program.maximize(
+            {j: sign * cost for j, cost in objective.terms.items()} if objective else {}
+        )
+        if not isinstance(best, Optimum):
+            best = self._program.maximize({})
+        assert isinstance(best, Optimum), "a walk returns only values that have a completion"
+        return best.point

@@ -1,0 +1,68 @@
+"""What one question owns: its options, budget and workers, and what is known so far."""
+
+import random
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from lexpoint.budget import Budget
+from lexpoint.model import Point
+from lexpoint.options import Options
+from lexpoint.rational import Rational
+from lexpoint.result import Progress
+from lexpoint.search.executors import Executor, executor_for
+
+_REPORT_SECONDS = 0.25
+
+Outlook = Callable[[], tuple[float | None, float | None]]
+"""The fraction of a search that is done, and the seconds left."""
+
+
+@dataclass
+class Known:
+    """What a result reports if the work is stopped now, in the user's terms."""
+
+    points: int = 0
+    point: Point | None = None
+    objective: Rational | None = None
+    bound: Rational | None = None
+
+
+class Session:
+    """Only the thread that asked the question uses it."""
+
+    def __init__(self, options: Options) -> None:
+        self.options = options
+        self.budget = Budget(options.time_limit, *filter(None, [options.cancel]))
+        self.budget.on_compile = lambda: self._report("compiling")
+        self.random = random.Random(int(options.seed))
+        self.known = Known()
+        self.phase = "preparing"
+        self.outlook: Outlook = lambda: (None, None)
+        self._executor: Executor | None = None
+        self._reported = time.monotonic()
+
+    @property
+    def executor(self) -> Executor:
+        if self._executor is None:
+            self._executor = executor_for(self.options)
+        return self._executor
+
+    def tick(self) -> None:
+        """Called often by whatever coordinates the work."""
+        self.budget.check()
+        if time.monotonic() - self._reported >= _REPORT_SECONDS:
+            self._reported = time.monotonic()
+            self._report(self.phase)
+
+    def close(self) -> None:
+        if self._executor is not None:
+            self._executor.close()
+
+    def _report(self, phase: str) -> None:
+        if self.options.progress is not None:
+            known, (fraction, left) = self.known, self.outlook()
+            seconds = self.budget.stats().seconds
+            self.options.progress(
+                Progress(phase, seconds, fraction, left, known.points, known.objective, known.bound)
+            )
