@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from oracle import brute_force
+from oracle import brute_force, satisfies
 
 from lexpoint.budget import Budget
 from lexpoint.model import Model, Objective, Row
@@ -148,6 +148,13 @@ def triple_systems(size):
 def test_known_counts(model, count):
     walk = sparse_walk(presolve(model, Budget()), None, Budget())
     assert walked(walk, work=100_000, room=0)[1] == count
+
+
+@pytest.mark.parametrize("model", [queens(40), latin_squares(15), triple_systems(21)])
+def test_a_large_symmetric_model_gives_a_first_point_in_one_slice(model):
+    walk = sparse_walk(model, None, Budget())
+    [start] = walk.run(Request(Interval(), SECOND // 10, 1), Budget()).runs.starts.tolist()
+    assert satisfies(model, walk.frame.point(start))
 
 
 def test_long_rows_agree_with_dynamic_programming():

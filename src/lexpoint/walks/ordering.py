@@ -1,7 +1,7 @@
 """The order and the directions in which the sparse walk tries a model's own variables."""
 
 import heapq
-from collections.abc import Callable, Iterable
+import random
 
 from lexpoint.budget import Budget
 from lexpoint.frame import Frame
@@ -43,7 +43,7 @@ def _closing_order(model: Model, gains: Terms, budget: Budget) -> list[int]:
     """
     rows, rows_of = model.rows, rows_by_column(model.rows, model.size)
     waiting = {column for column in model.free if model.integer[column]}
-    weight = _weights(model, gains)
+    priorities = _priorities(model, gains)
     # A row's rank is one integer, for speed: whether it is late, then the columns left, then its number.
     step, late = len(rows), len(rows) * (len(waiting) + 1)
     ranks = [
@@ -59,7 +59,7 @@ def _closing_order(model: Model, gains: Terms, budget: Budget) -> list[int]:
         if rank != ranks[rank % step]:
             continue
         budget.check()
-        columns = _heaviest_first(waiting.intersection(rows[rank % step].terms), weight)
+        columns = sorted(waiting.intersection(rows[rank % step].terms), key=priorities.__getitem__)
         order += columns
         waiting.difference_update(columns)
         touched = [other for column in columns for other in rows_of[column]]
@@ -72,15 +72,16 @@ def _closing_order(model: Model, gains: Terms, budget: Budget) -> list[int]:
     return order + sorted(sorted(waiting), key=lambda j: (model.upper[j] or 0) - (model.lower[j] or 0))
 
 
-def _weights(model: Model, gains: Terms) -> Callable[[int], float]:
-    """How much a column's step matters: the sum of its coefficients, each over its row's largest."""
+def _priorities(model: Model, gains: Terms) -> list[tuple[float, float]]:
+    """How much a column's step matters: the sum of its coefficients, each over its row's largest.
+
+    Ties are broken in a fixed but scrambled order. A regular one packs the early choices of a symmetric
+    model (queens, Latin squares, designs) into one corner, from which a first point is exponentially far.
+    """
     weights = [0.0] * model.size
     for terms, *_ in (*model.rows, Row(gains, None, None)):
         largest = max(max(terms.values(), default=1), -min(terms.values(), default=1))
         for column, value in terms.items():
             weights[column] += abs(float(value / largest))
-    return weights.__getitem__
-
-
-def _heaviest_first(columns: Iterable[int], weight: Callable[[int], float]) -> list[int]:
-    return sorted(sorted(columns), key=weight, reverse=True)
+    scramble = random.Random(0)
+    return [(-weight, scramble.random()) for weight in weights]
