@@ -6,7 +6,9 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from convex_models import cone, draw, function, model_of, quadratic, random_case, walk_points
+from oracle import PROBLEMS, answers, needs_problems
 
+import lexpoint
 from lexpoint.budget import Budget, Halt
 from lexpoint.convex import (
     Relaxation,
@@ -242,3 +244,51 @@ def test_a_function_that_answers_badly_is_named(answer, words):
     model = model_of(constraints=Convex(lambda x: answer, upper=0, name="risk"), bounds=[(0, 1)] * 2)
     with pytest.raises(InputError, match=f'"risk" at .*{words}'):
         model.contains((0, 0))
+
+
+@pytest.mark.parametrize("maximize", [False, True])
+def test_optima_agree_with_brute_force(maximize):
+    for seed in range(400, 425):
+        arguments, points = random_case(seed, [quadratic, cone, function])
+        random = np.random.default_rng(seed)
+        size = len(arguments["bounds"])
+        factor, c = draw(random, 2, size), draw(random, size, size=9)
+        square = (-1 if maximize else 1) * factor.T @ factor
+        problem = lexpoint.Problem(**arguments, objective=Quadratic(square), c=c, maximize=maximize)
+        values = [x @ square @ x + c @ x for x in map(np.array, points)]
+        best = (max if maximize else min)(values, default=None)
+        result = lexpoint.solve(problem)
+        assert (result.status, result.objective) == ("optimal" if points else "infeasible", best), seed
+        assert lexpoint.count(problem, optimal=True).count == values.count(best), seed
+
+
+def test_free_least_squares_finds_a_planted_point_in_a_skewed_basis():
+    random = np.random.default_rng(0)
+    A = draw(random, 10, 10, size=9) + 100 * np.eye(10, dtype=int)
+    for i, j in (random.permutation(10)[:2] for _ in range(40)):
+        A[:, i] += 2 * A[:, j]
+    planted, noise = draw(random, 10, size=1000), draw(random, 10)
+    b = A @ planted + noise
+    result = lexpoint.solve(lexpoint.Problem(objective=Quadratic(A.T @ A, -2 * b @ A, b @ b)))
+    assert (result.status, result.point, result.objective) == ("optimal", tuple(planted), noise @ noise)
+
+
+def test_an_irrational_optimum_is_bounded_but_not_called_optimal():
+    result = lexpoint.solve(lexpoint.Problem(**EPIGRAPH, bounds=[(1, None), (1, None), (None, None)]))
+    assert (result.status, result.stopped, result.point[:2]) == ("feasible", "done", (1, 1))
+    assert 2 - 1e-4 < result.bound**2 < 2 < result.objective**2
+
+
+@needs_problems
+@pytest.mark.parametrize("row", answers("convex"), ids=lambda row: row["file"])
+def test_public_problems(row):
+    path = PROBLEMS / row["file"]
+    if row["task"] == "refuse":
+        with pytest.raises(UnsupportedError, match=row["answer"]):
+            lexpoint.read(path)
+    elif row["task"] == "optimum":
+        result = lexpoint.solve(lexpoint.read(path))
+        assert (result.status, result.objective) == ("optimal", int(row["answer"]))
+    else:
+        expected = 0 if row["answer"] == "no" else int(row["answer"])
+        assert lexpoint.count(lexpoint.read(path)).count == expected

@@ -1,12 +1,12 @@
-"""What other solvers' interfaces ask for and `solve` does not have: a gap to stop at, a log, and floats."""
+"""What other solvers' interfaces ask for and `solve` does not have: a gap, a node limit, a log and floats."""
 
 import math
-import threading
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from lexpoint import arrays
 from lexpoint.api import solve
+from lexpoint.budget import Halt, active
 from lexpoint.errors import InputError
 from lexpoint.model import Model, Side
 from lexpoint.problem import Problem
@@ -34,9 +34,8 @@ class Gap(NamedTuple):
         return -allowed <= state.objective - state.bound <= allowed
 
 
-def solve_within(model: Model, gap: Gap, log: bool, **options: Any) -> Result:
-    """`solve`, which stops as optimal once the gap is met, and prints its progress if `log`."""
-    cancel = options.pop("cancel", None) or threading.Event()
+def solve_within(model: Model, gap: Gap, log: bool, nodes: Side = None, **options: Any) -> Result:
+    """`solve`, with its progress printed if `log`. The gap stops it as optimal, and `nodes` as interrupted."""
     listener = options.pop("progress", None)
 
     def watch(progress: Progress) -> None:
@@ -44,14 +43,14 @@ def solve_within(model: Model, gap: Gap, log: bool, **options: Any) -> Result:
             print(_line(progress.phase, progress.seconds, progress))
         if listener:
             listener(progress)
-        if any(gap) and gap.is_met(progress):
-            cancel.set()
+        budget = active.get()
+        spent = nodes is not None and budget is not None and budget.nodes >= nodes
+        if progress.phase != "compiling" and (spent or gap.is_met(progress)):
+            raise Halt(Stopped.INTERRUPTED)
 
-    if log or listener or any(gap):
+    if log or listener or any(gap) or nodes is not None:
         options["progress"] = watch
-    if options.get("time_limit") == math.inf:
-        del options["time_limit"]
-    result = solve(Problem._of(model), cancel=cancel, **options)
+    result = solve(Problem._of(model), **options)
     if result.status == Status.FEASIBLE and (model.objective is None or gap.is_met(result)):
         result = replace(result, status=Status.OPTIMAL, stopped=Stopped.DONE)
     if log:

@@ -18,11 +18,16 @@ from lexpoint.result import Result, Status, Stopped
 __all__ = ["milp"]
 
 _OWN_OPTIONS = ("time_limit", "threads", "seed")
-_KNOWN_OPTIONS = {*_OWN_OPTIONS, "disp", "mip_rel_gap", "presolve"}
+_KNOWN_OPTIONS = {*_OWN_OPTIONS, "disp", "mip_rel_gap", "node_limit", "presolve"}
 _ANSWERS = {
     Status.OPTIMAL: (0, "Optimization terminated successfully."),
     Status.INFEASIBLE: (2, "The problem is infeasible."),
     Status.UNBOUNDED: (3, "The problem is unbounded."),
+}
+_STOPS = {
+    Stopped.TIME_LIMIT: (1, "Time limit reached."),
+    Stopped.INTERRUPTED: (1, "Iteration limit reached."),
+    Stopped.DONE: (4, "The search ended without a proof."),
 }
 
 
@@ -37,14 +42,16 @@ def milp(
     """Minimise `c @ x` exactly, with the arguments, defaults and result of `scipy.optimize.milp`.
 
     Unlike in `Problem`, variables are by default continuous and at least 0. The options are `time_limit`,
-    `mip_rel_gap` (0 by default), `disp`, `threads` and `seed`; `presolve` has no effect.
+    `node_limit`, `mip_rel_gap` (0 by default), `disp`, `threads` and `seed`; `presolve` has no effect.
     """
     options = {name: value for name, value in (options or {}).items() if value is not None}
     if unknown := sorted(options.keys() - _KNOWN_OPTIONS):
         warnings.warn(f"lexpoint.milp ignores the options {', '.join(unknown)}", RuntimeWarning, stacklevel=2)
     model = _model(c, integrality, bounds, constraints)
     own = {name: options[name] for name in _OWN_OPTIONS if name in options}
-    return _result(solve_within(model, Gap.of(options.get("mip_rel_gap")), bool(options.get("disp")), **own))
+    nodes = arrays.side(options.get("node_limit"), math.inf, "node_limit")
+    gap = Gap.of(options.get("mip_rel_gap"))
+    return _result(solve_within(model, gap, bool(options.get("disp")), nodes, **own))
 
 
 def _model(c: Any, integrality: Any, bounds: Any, constraints: Any) -> Model:
@@ -119,9 +126,7 @@ def _rows(parts: list[Any], size: int, label: str) -> Iterator[Row]:
 
 
 def _result(result: Result) -> OptimizeResult:
-    timed_out = result.stopped == Stopped.TIME_LIMIT
-    other = (1, "Time limit reached.") if timed_out else (4, "The search ended without an answer.")
-    status, message = _ANSWERS.get(result.status, other)
+    status, message = _ANSWERS.get(result.status) or _STOPS[result.stopped]
     fields: dict[str, Any] = dict.fromkeys(("x", "fun", "mip_node_count", "mip_dual_bound", "mip_gap"))
     if result.point is not None and result.status != Status.UNBOUNDED:
         value = to_float(result.objective) or 0.0
