@@ -3,11 +3,13 @@
 import itertools
 import pickle
 import random
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 import pytest
 from oracle import brute_force, satisfies
+from scipy.optimize import linear_sum_assignment
 
 from lexpoint.budget import Budget
 from lexpoint.model import Model, Objective, Row
@@ -116,6 +118,30 @@ def test_a_stored_frame_serves_the_model_and_any_part_of_it():
         if part is not None:
             listed, _ = walked(SparseWalk(part, walk.frame))
             assert sorted(map(walk.frame.point, listed)) == sorted(x for x in points if sum(x) >= limit)
+
+
+def test_a_bound_on_the_objective_loses_no_point():
+    for rng, model, points in random_walks(6, 500):
+        costs = {j: rng.choice([-1, 1]) * rng.randint(1, rng.choice([9, 10**9])) for j in range(model.size)}
+        objective = Objective(costs, maximize=rng.random() < 0.5)
+        values = sorted(map(objective.value, points), reverse=objective.maximize)[:5] or [0]
+        low, high = min(values), max(values)
+        cut = Row(costs, *rng.choice([(low, high), (low, None) if objective.maximize else (None, high)]))
+        if (part := presolve(replace(model.with_rows(cut), objective=objective), Budget())) is not None:
+            walk = sparse_walk(part, None, Budget())
+            expected = [point for point in points if low <= objective.value(point) <= high]
+            assert sorted(map(walk.frame.point, walked(walk)[0]), reverse=True) == expected
+
+
+def test_reduced_costs_prove_an_assignment_optimal_in_few_nodes():
+    costs = np.random.default_rng(7).integers(1, 1000, (20, 20))
+    terms, best = dict(enumerate(costs.ravel().tolist())), int(costs[linear_sum_assignment(costs)].sum())
+    model = exact_cover([[("row", i), ("column", j)] for i in range(20) for j in range(20)])
+    model = replace(model, objective=Objective(terms))
+    for limit, points in ((best - 1, 0), (best, 1)):
+        walk = sparse_walk(model.with_rows(Row(terms, None, limit)), None, Budget())
+        piece = walk.run(Request(Interval(), 1_000_000, 0), Budget())
+        assert (piece.rest, piece.points) == (None, points)
 
 
 def exact_cover(options, optional=()):

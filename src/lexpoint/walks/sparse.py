@@ -18,6 +18,7 @@ from lexpoint.kernels.memory import Array
 from lexpoint.kernels.propagation import Lists, State, System
 from lexpoint.model import Model, Row
 from lexpoint.prepare import activity
+from lexpoint.prepare.surrogate import with_surrogate
 from lexpoint.rational import Rational
 from lexpoint.walks.base import Interval, Request, Runs, Slice, Spans
 from lexpoint.walks.ordering import unit_frame
@@ -33,9 +34,9 @@ def sparse_walk(model: Model, only: frozenset[int] | None, budget: Budget) -> "S
     """A walk over a presolved model; None if an integer variable is unbounded or 64 bits may not suffice."""
     if any(model.lower[j] is None or model.upper[j] is None for j in model.free if model.integer[j]):
         return None
-    frame = unit_frame(model, only, budget)
+    strengthened = with_surrogate(model, budget)
     try:
-        return SparseWalk(model, frame, budget)
+        return SparseWalk(model, unit_frame(strengthened, only, budget), strengthened, budget)
     except OverflowError:
         return None
 
@@ -43,19 +44,24 @@ def sparse_walk(model: Model, only: frozenset[int] | None, budget: Budget) -> "S
 class SparseWalk:
     """A `Walk` in a frame of signed unit vectors. Continuous variables are relaxed to their bounds.
 
+    `strengthened` is `with_surrogate(model)`, for a caller that has it.
     Raises OverflowError if the model's numbers are too wide.
     """
 
-    def __init__(self, model: Model, frame: Frame, budget: Budget | None = None) -> None:
+    def __init__(
+        self, model: Model, frame: Frame, strengthened: Model | None = None, budget: Budget | None = None
+    ) -> None:
+        budget = budget or Budget()
         self.model = model
         self.frame = frame
         self.exact = not model.is_mixed
         self._ceilings = _ceilings(model, frame)
-        self._system, self._slacks = _system(model, frame, self._ceilings, budget or Budget())
+        self._strengthened = strengthened or with_surrogate(model, budget)
+        self._system, self._slacks = _system(self._strengthened, frame, self._ceilings, budget)
         self._idle: list[tuple[State, Levels]] = []
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return SparseWalk, (self.model, self.frame)
+        return SparseWalk, (self.model, self.frame, self._strengthened)
 
     def run(self, request: Request, budget: Budget) -> Slice:
         budget.check()
