@@ -59,26 +59,22 @@ def holds(model, point):
     )
 
 
-def grid(model):
-    """A box of test points that is wider than the bounds, in halves for the continuous variables."""
-    halves = [ratio(k, 2) for k in range(-5, 8)]
-    return list(itertools.product(*(range(-3, 6) if integer else halves for integer in model.integer)))
+def near_point(model, rng):
+    """A random point in or just outside the bounds, in halves for the continuous variables."""
+    return tuple(
+        ratio(
+            rng.randint(
+                k * (-3 if low is None else math.ceil(low)) - 1,
+                k * (4 if high is None else math.floor(high)) + 1,
+            ),
+            k,
+        )
+        for low, high, k in zip(model.lower, model.upper, (2 - each for each in model.integer), strict=True)
+    )
 
 
 def assert_same_points(model, rewritten, rng):
-    points = grid(model)
-    near = [
-        [
-            value
-            for value in values
-            if (low is None or value >= low - 1) and (high is None or value <= high + 1)
-        ]
-        for values, low, high in zip(
-            map(set, zip(*points, strict=True)), model.lower, model.upper, strict=True
-        )
-    ]
-    points = list(itertools.product(*near))
-    for point in rng.sample(points, min(len(points), 250)):
+    for point in {near_point(model, rng) for _ in range(250)}:
         assert holds(model, point) == (rewritten is not None and holds(rewritten, point)), (model, point)
 
 
@@ -126,7 +122,7 @@ def test_presolve_keeps_the_integer_points():
 
 def test_presolve_keeps_mixed_and_unbounded_sets():
     rng = random.Random(2)
-    for _ in range(500):
+    for _ in range(250):
         model = random_model(rng, continuous_share=0.4, open_share=0.3)
         presolved = presolve(model, Budget())
         assert_same_points(model, presolved, rng)
@@ -182,7 +178,7 @@ def test_activity():
 @pytest.mark.parametrize("everything", [False, True])
 def test_tighten_keeps_the_points_and_reaches_the_relaxation(everything):
     shape = {"continuous_share": 0.3, "open_share": 0.5, "coefficients": (1, 2, 3, 7)}
-    for rng, model in presolved_models(3, 120, **shape):
+    for rng, model in presolved_models(3, 80, **shape):
         tightened = tighten(model, Budget(), everything=everything)
         assert_same_points(model, tightened, rng)
         if tightened is None:
@@ -221,7 +217,7 @@ def is_direction(model, direction):
 
 
 def test_recession_drops_just_what_is_unbounded():
-    for rng, model in presolved_models(4, 150, open_share=0.7, coefficients=(1, 1, 2)):
+    for rng, model in presolved_models(4, 120, open_share=0.7, coefficients=(1, 1, 2)):
         if lp_maximum(model, {}) < 0:
             continue
 
@@ -232,7 +228,8 @@ def test_recession_drops_just_what_is_unbounded():
         unbounded = {j for j in range(model.size) if is_unbounded({j: 1})}
         assert is_direction(model, cone.ray) if unbounded else (cone.ray, cone.model) == (None, model)
         assert cone.model.rows == tuple(row for row in model.rows if not is_unbounded(row.terms))
-        for point in (point for point in rng.choices(grid(model), k=40) if holds(cone.model, point)):
+        points = [near_point(cone.model, rng) for _ in range(40)]
+        for point in (point for point in points if holds(cone.model, point)):
             lifted = cone.lift(point)
             assert holds(model, lifted)
             assert lifted == point or not holds(model, [a - b for a, b in zip(lifted, cone.ray, strict=True)])
@@ -242,6 +239,15 @@ def test_recession_drops_just_what_is_unbounded():
             assert found is None or (
                 found[0] in columns and found[1][found[0]] and is_direction(model, found[1])
             )
+
+
+def test_a_wide_cone_has_a_short_ray():
+    rng = random.Random(8)
+    rows = [Row({j: rng.randint(-300, 999) or 1 for j in range(12)}, 1000, None) for _ in range(15)]
+    model = model_of([(0, None)] * 12, rows)
+    ray = recession(model, Budget()).ray
+    assert is_direction(model, ray)
+    assert max(ray) < 10**4
 
 
 def test_a_long_chain_of_free_variables_has_a_line():

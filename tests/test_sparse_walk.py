@@ -68,8 +68,10 @@ def random_walks(seed, count):
             yield rng, presolved, points
 
 
-def test_slices_of_random_intervals_hold_each_point_once():
-    for rng, model, points in random_walks(1, 700):
+@pytest.mark.parametrize("copied_slacks", [0, 400])
+def test_slices_of_random_intervals_hold_each_point_once(copied_slacks, monkeypatch):
+    monkeypatch.setattr("lexpoint.walks.sparse._COPIED_SLACKS", copied_slacks)
+    for rng, model, points in random_walks(copied_slacks, 300):
         walk = sparse_walk(model, None, Budget())
         expected = sorted((coordinates(walk.frame, point) for point in points), reverse=True)
         assert walked(walk) == (expected, len(expected))

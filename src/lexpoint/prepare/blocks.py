@@ -1,6 +1,7 @@
 """Independent blocks of a model."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from lexpoint.model import Model, Objective, Row
 from lexpoint.prepare.rows import rows_by_column
@@ -50,6 +51,8 @@ def _restricted(model: Model, columns: Sequence[int], rows: Iterable[Row]) -> Mo
     if objective is not None:
         costs = {k: objective.terms[column] for column, k in place.items() if column in objective.terms}
         objective = Objective(costs, maximize=objective.maximize)
+    if len(columns) == model.size:
+        return replace(model, objective=objective)
     return Model(
         tuple(model.names[column] for column in columns),
         tuple(model.lower[column] for column in columns),

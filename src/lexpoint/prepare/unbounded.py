@@ -11,6 +11,8 @@ from lexpoint.rational import Rational, common_denominator, whole
 
 Direction = tuple[int, ...]
 
+_SHORT_RAY_BITS = 20
+
 
 @dataclass(frozen=True)
 class Recession:
@@ -40,7 +42,7 @@ def recession(model: Model, budget: Budget) -> Recession:
     ray = _integral([first + second for first, second in zip(easy, hard, strict=True)])
     rest, dropped = _parted(model, ray)
     if dropped:
-        return Recession(rest, ray, dropped)
+        return Recession(rest, _shortened(ray, rest.rows, dropped, budget), dropped)
     return Recession(model, _line(model, range(model.size), budget))
 
 
@@ -102,6 +104,22 @@ def _interior_direction(model: Model, budget: Budget) -> Point:
     optimum = program.maximize(dict.fromkeys(range(len(columns), len(columns) + gaps), 1))
     assert isinstance(optimum, Optimum), "zero is feasible and the gaps are bounded"
     return _integral([optimum.point[place[j]] if j in place else 0 for j in range(model.size)])
+
+
+def _shortened(ray: Direction, level: Sequence[Row], rising: Sequence[Row], budget: Budget) -> Direction:
+    """A shorter ray along which the same rows are level and gain slack, if rounding finds one.
+
+    A vertex of an LP scales to a long ray, which would lift points far away.
+    """
+    longest = max(map(abs, ray))
+    for bits in range(min(longest.bit_length() - 1, _SHORT_RAY_BITS)):
+        budget.check()
+        short = tuple((step * 2 ** (bits + 1) + longest) // (2 * longest) for step in ray)
+        if all(dot(row.terms, short) == 0 for row in level) and all(
+            dot(row.terms, short) * (-1 if row.lower is None else 1) > 0 for row in rising
+        ):
+            return short
+    return ray
 
 
 def _line(model: Model, wanted: Iterable[int], budget: Budget) -> Direction | None:

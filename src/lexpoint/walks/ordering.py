@@ -43,7 +43,7 @@ def _closing_order(model: Model, gains: Terms, budget: Budget) -> list[int]:
     """
     rows, rows_of = model.rows, rows_by_column(model.rows, model.size)
     waiting = {column for column in model.free if model.integer[column]}
-    priorities = _priorities(model, gains)
+    priorities = _priorities(model, gains, budget)
     # A row's rank is one integer, for speed: whether it is late, then the columns left, then its number.
     step, late = len(rows), len(rows) * (len(waiting) + 1)
     ranks = [
@@ -72,7 +72,7 @@ def _closing_order(model: Model, gains: Terms, budget: Budget) -> list[int]:
     return order + sorted(sorted(waiting), key=lambda j: (model.upper[j] or 0) - (model.lower[j] or 0))
 
 
-def _priorities(model: Model, gains: Terms) -> list[tuple[float, float]]:
+def _priorities(model: Model, gains: Terms, budget: Budget) -> list[tuple[float, float]]:
     """How much a column's step matters: the sum of its coefficients, each over its row's largest.
 
     Ties are broken in a fixed but scrambled order. A regular one packs the early choices of a symmetric
@@ -80,6 +80,7 @@ def _priorities(model: Model, gains: Terms) -> list[tuple[float, float]]:
     """
     weights = [0.0] * model.size
     for terms, *_ in (*model.rows, Row(gains, None, None)):
+        budget.check()
         largest = max(max(terms.values(), default=1), -min(terms.values(), default=1))
         for column, value in terms.items():
             weights[column] += abs(float(value / largest))
