@@ -56,6 +56,12 @@ def test_a_reader_that_leaves_ends_the_listing_quietly(start):
     assert (process.wait(HUNG), process.stderr.read()) == (0, "")
 
 
+def test_a_reader_that_leaves_does_not_hide_a_failed_check(start):
+    process = start("check small.lp -")
+    process.stdout.close()
+    assert (process.communicate("9 9 9", timeout=HUNG)[1], process.returncode) == ("", 1)
+
+
 def test_a_reader_that_stalls_does_not_block_a_signal_and_gets_whole_lines(start):
     process = start("list large.lp --quiet")
     process.stdout.readline()
@@ -89,3 +95,16 @@ def test_ctrl_c_in_a_search_prints_what_is_known(start):
     process.send_signal(signal.SIGINT)
     out, _ = process.communicate(timeout=HUNG)
     assert (process.returncode, json.loads(out)["stopped"]) == (130, "interrupted")
+
+
+def test_a_second_ctrl_c_leaves_at_once_but_an_echo_of_the_first_does_not():
+    script = """if True:
+        import signal, threading
+        from lexpoint.cli import signals
+        with signals.cancelling(cancel := threading.Event()):
+            for signals._ECHO_SECONDS in (1000, 1000, -1):
+                signal.raise_signal(signal.SIGINT)
+                print(cancel.is_set(), flush=True)
+    """
+    process = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=HUNG)
+    assert (process.returncode, process.stdout, process.stderr) == (130, "True\nTrue\n", "")

@@ -12,6 +12,7 @@ from lexpoint.cli.check import check
 from lexpoint.cli.messages import Exit, say
 from lexpoint.cli.models import convert, knapsack, market_split
 from lexpoint.cli.questions import count, list_points, solve
+from lexpoint.cli.sink import ReaderLeft
 from lexpoint.cli.subset import subset
 from lexpoint.cli.trace import trace
 from lexpoint.errors import LexpointError
@@ -30,7 +31,7 @@ def run(arguments: Sequence[str] | None) -> int:
         command = typer.main.get_command(_application())
         words = sys.argv[1:] if arguments is None else arguments
         return command.main(words or ["--help"], prog_name="lexpoint", standalone_mode=False)
-    except BrokenPipeError:  # The reader, such as `head`, has all that it wants.
+    except ReaderLeft:
         return Exit.ANSWERED
     except _UsageError as error:
         where = error.ctx.command_path if error.ctx else "lexpoint"

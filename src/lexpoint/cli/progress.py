@@ -43,7 +43,7 @@ class Display:
             elif progress.seconds >= _SILENT_SECONDS:
                 if (progress.seconds_left or 0) >= 2 * _YEAR:
                     estimate = duration(progress.seconds_left or 0)
-                    self._announce("years", f"at this rate, the complete search would take {estimate}")
+                    self._announce("years", f"as things stand, a complete search would take {estimate}")
                 self._show(progress)
 
     def note(self, message: str) -> None:

@@ -18,13 +18,17 @@ _GRACE_SECONDS = 0.5
 """How long a slow reader has, once the budget has ended, to take what is known."""
 
 
+class ReaderLeft(Exception):
+    """The other end of the pipe, such as `head`, has all that it wants."""
+
+
 class Sink:
     """Unbuffered UTF-8 output. A file keeps its content, or its absence, until the first write."""
 
-    def __init__(self, path: str | None, budget: Budget, before_write: Callable[[], None]) -> None:
-        self.path = None if path == "-" else path
+    def __init__(self, path: str | None, budget: Budget, clear_progress: Callable[[], None]) -> None:
+        self.path = None if path in ("-", "/dev/stdout") else path
         self._budget = budget
-        self._before_write = before_write
+        self._clear_progress = clear_progress
         self._is_new = self.path is not None and not os.path.lexists(self.path)
         self._is_written = False
         self._patience_ends: float | None = None
@@ -38,9 +42,9 @@ class Sink:
         with self._reporting():
             if self.path is not None and self._is_file and not self._is_written:
                 os.ftruncate(self._descriptor, 0)
+            if not self._is_written or os.isatty(self._descriptor):
+                self._clear_progress()
             self._is_written = True
-            if os.isatty(self._descriptor):
-                self._before_write()
             start, view = 0, memoryview(data)
             while start < len(data):
                 start += os.write(self._descriptor, view[start : self._writable_end(data, start)])
@@ -50,7 +54,8 @@ class Sink:
         if self.path is not None and self._is_file:
             write_lines(self.path, lines)
         else:
-            self.write(joined(lines))
+            with contextlib.suppress(ReaderLeft):  # The answer, and so the exit code, stands.
+                self.write(joined(lines))
 
     def close(self) -> None:
         if self.path is not None:
@@ -68,6 +73,7 @@ class Sink:
             if select.select([], [self._descriptor], [], _POLL_SECONDS)[1]:
                 end = start + select.PIPE_BUF
                 return data.rfind(b"\n", start, end) + 1 or end
+            self._clear_progress()  # The reader may be a pager.
 
     def _check_patience(self) -> None:
         try:
@@ -82,7 +88,7 @@ class Sink:
         try:
             yield
         except BrokenPipeError:
-            raise
+            raise ReaderLeft from None
         except OSError as error:
             raise InputError(
                 f"{self.path or 'standard output'}: cannot be written: {str(error.strerror).lower()}"
