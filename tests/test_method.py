@@ -10,7 +10,7 @@ import pytest
 from oracle import brute_force, satisfies
 
 from lexpoint.budget import Budget
-from lexpoint.errors import InputError, UnsupportedError
+from lexpoint.errors import IncompleteError, InputError, UnsupportedError
 from lexpoint.generate import market_split
 from lexpoint.linear import LinearProgram, program
 from lexpoint.linear.floors import FloorProgram
@@ -217,5 +217,5 @@ def test_bad_arguments_are_refused_at_the_call(arguments):
 
 
 def test_a_time_limit_is_not_mistaken_for_the_end_of_the_path():
-    with pytest.raises(TimeoutError):
+    with pytest.raises(IncompleteError):
         list(trace(EXAMPLE_1, time_limit=0))

@@ -1,6 +1,6 @@
 """Exact linear programming over the reals. Floating-point solvers propose; exact arithmetic decides."""
 
-from lexpoint.linear.program import SOLVERS, LinearProgram
+from lexpoint.linear.program import LinearProgram
 from lexpoint.linear.simplex import Optimum, Ray
 
-__all__ = ["SOLVERS", "LinearProgram", "Optimum", "Ray"]
+__all__ = ["LinearProgram", "Optimum", "Ray"]

@@ -12,14 +12,13 @@ from lexpoint.linear.tableau import Tableau
 from lexpoint.model import Row, Side, Terms
 from lexpoint.rational import Rational, ratio
 
-SOLVERS = ("highs", "self-dual")
-
 _TINY = 160  # Tableau entries up to which exact pivots cost less than a call to HiGHS and its check.
 
 
 class LinearProgram:
     """`lower <= x <= upper` and the rows, over the reals. One thread at a time may use an object.
 
+    `solver` is "highs" or "self-dual".
     `certificate` holds the verified Farkas multipliers from when the rows were last proved empty.
     """
 

@@ -1,20 +1,18 @@
 """The method's path and its increasing map, for a `Problem`."""
 
-import numbers
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from lexpoint import arrays
 from lexpoint.budget import Budget, Halt
-from lexpoint.errors import InputError, UnsupportedError
-from lexpoint.linear import SOLVERS
+from lexpoint.errors import IncompleteError, InputError
 from lexpoint.method.polytope import Box, Polytope
 from lexpoint.method.steps import Iterate, all_points, last_iterate
 from lexpoint.method.walk import first_iterate, integer_values, iterates
 from lexpoint.model import Model
+from lexpoint.options import Options
 from lexpoint.problem import Problem
-from lexpoint.rational import quoted
 from lexpoint.result import Stopped
 
 
@@ -29,17 +27,15 @@ def trace(
     Args:
         start: any values, one for each variable or for each integer variable; x^u by default.
         lp: "highs" or "self-dual". Both give the same iterates for a linear problem.
-        time_limit: seconds from this call, after which the iterator raises TimeoutError.
+        time_limit: seconds from this call, after which the iterator raises `IncompleteError`.
     """
-    model = _checked(problem, lp)
-    if time_limit is not None and not (isinstance(time_limit, numbers.Real) and time_limit >= 0):
-        raise InputError(f"time_limit must be a number of seconds, not {quoted(repr(time_limit))}")
+    model, options = _model_of(problem), Options(lp=lp, time_limit=time_limit)
     values = None if start is None else integer_values(model, arrays.vector(start, "start"))
-    budget = Budget(time_limit)
+    budget = Budget(options.time_limit)
 
     def path() -> Iterator[Iterate]:
         with _halts_as_errors():
-            yield from iterates(model, budget, start=values, lp=lp)
+            yield from iterates(model, budget, start=values, lp=options.lp)
 
     return path()
 
@@ -53,9 +49,9 @@ class IncreasingMap:
     """
 
     def __init__(self, problem: Problem, lp: str = "highs") -> None:
-        self._model = _checked(problem, lp)
-        self._polytope = Polytope.of(self._model, Budget(), lp)
-        origin = (0,) * sum(self._model.integer)
+        model = _model_of(problem)
+        self._polytope = Polytope.of(model, Budget(), Options(lp=lp).lp)
+        origin = (0,) * sum(model.integer)
         self.lower, self.upper = self._polytope.box if self._polytope else Box(origin, origin)
 
     def __call__(self, y: Any) -> tuple[int, ...]:
@@ -78,11 +74,9 @@ class IncreasingMap:
         return f"<IncreasingMap of {len(self.lower)} integer variables>"
 
 
-def _checked(problem: object, lp: object) -> Model:
+def _model_of(problem: object) -> Model:
     if not isinstance(problem, Problem):
         raise InputError(f"expected a Problem, not {type(problem).__name__}; lexpoint.read reads a file")
-    if lp not in SOLVERS:
-        raise InputError(f"lp must be {' or '.join(SOLVERS)}, not {quoted(str(lp))}")
     return problem._model
 
 
@@ -92,5 +86,5 @@ def _halts_as_errors() -> Iterator[None]:
         yield
     except Halt as halt:
         if halt.reason is Stopped.TIME_LIMIT:
-            raise TimeoutError("the time limit came before the end of the path") from None
-        raise UnsupportedError("cannot decide whether an iterate meets the convex constraints") from None
+            raise IncompleteError("the time limit came before the end of the path") from None
+        raise IncompleteError("cannot decide whether an iterate meets the convex constraints") from None
