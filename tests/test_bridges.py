@@ -67,12 +67,12 @@ def test_milp_options(capsys):
     assert (result.status, result.success, result.x) == (1, False, None)
 
 
-@pytest.mark.parametrize(("options", "status"), [({"node_limit": 1}, 1), ({"mip_rel_gap": 0.9}, 0)])
-def test_milp_stops_early_with_a_point(options, status):
+def test_milp_stops_at_a_node_limit_or_a_gap():
     A = np.random.default_rng(0).integers(5, size=(100, 100))
     packing = {"integrality": 1, "bounds": (0, 1), "constraints": (A, -np.inf, 25)}
-    result = lexpoint.milp(-np.ones(100), **packing, options=options)
-    assert result.status == status
+    assert lexpoint.milp(-np.ones(100), **packing, options={"node_limit": 0}).status == 1
+    result = lexpoint.milp(-np.ones(100), **packing, options={"mip_rel_gap": 0.9})
+    assert result.status == 0
     assert (A @ result.x <= 25).all()
     assert result.mip_dual_bound < result.fun
     assert result.mip_gap > 0

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from convex_models import cone, draw, function, model_of, quadratic, random_case, walk_points
 from oracle import PROBLEMS, answers, needs_problems
+from scipy.optimize import LinearConstraint, milp, minimize
 
 import lexpoint
 from lexpoint.budget import Budget, Halt
@@ -202,8 +203,6 @@ def test_a_quadratic_programme_is_completed_to_its_exact_optimum():
 
 
 def _least_by_scipy(square, c):
-    from scipy.optimize import minimize
-
     row = {"type": "ineq", "fun": lambda x: 2 - x.sum()}
     bounds = [(1, 1)] + [(-2, 2)] * 3
     return minimize(
@@ -292,3 +291,42 @@ def test_public_problems(row):
     else:
         expected = 0 if row["answer"] == "no" else int(row["answer"])
         assert lexpoint.count(lexpoint.read(path)).count == expected
+
+
+def test_a_function_is_called_only_within_the_bounds():
+    def entropy(x):
+        return sum(value * math.log(value) for value in x), [math.log(value) + 1 for value in x]
+
+    problem = lexpoint.Problem(objective=entropy, A_eq=[[1, 2, 3]], b_eq=[60], bounds=(1, 40))
+    splits = [
+        (60 - 2 * y - 3 * z, y, z) for y in range(1, 41) for z in range(1, 41) if 20 <= 2 * y + 3 * z < 60
+    ]
+    result = lexpoint.solve(problem)
+    assert (result.status, result.point) == ("optimal", min(splits, key=lambda x: entropy(x)[0]))
+
+
+def test_a_function_with_corners_and_continuous_variables():
+    A, b = np.array([[3, 1, 1], [1, -2, 2], [2, 5, -1], [0, 1, -3], [1, 1, 1]]), np.array([7.5, 1, 20, -2, 3])
+
+    def deviation(x):
+        return np.abs(A @ x - b).sum(), np.sign(A @ x - b) @ A
+
+    result = lexpoint.solve(
+        lexpoint.Problem(objective=deviation, bounds=[(-9, 9)] * 3, integrality=[1, 0, 0])
+    )
+    rows = LinearConstraint(np.block([[A, np.eye(5)], [-A, np.eye(5)]]), np.append(b, -b))
+    best = milp([0] * 3 + [1] * 5, constraints=rows, integrality=[1] + [0] * 7, bounds=(-9, 99)).fun
+    assert result.bound <= best + 1e-6
+    assert (result.bound, result.objective) == pytest.approx((best, best), abs=1e-4)
+
+
+def test_a_steep_function_of_free_variables():
+    random = np.random.default_rng(3)
+    A, b = random.normal(size=(12, 3)), random.normal(size=12) * 3
+
+    def total(x):
+        return (terms := np.exp(A @ x + b)).sum(), terms @ A
+
+    best = min(itertools.product(range(-6, 7), repeat=3), key=lambda x: total(np.array(x))[0])
+    result = lexpoint.solve(lexpoint.Problem(objective=total, names=["x", "y", "z"]))
+    assert (result.status, result.point) == ("optimal", best)

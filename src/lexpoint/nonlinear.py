@@ -10,7 +10,7 @@ from lexpoint.convex.algebra import Affine, combine, identity
 from lexpoint.convex.constraints import ConeRow, Sublevel, quadratic_row, require_convex
 from lexpoint.convex.functions import Function
 from lexpoint.errors import InputError
-from lexpoint.model import ConvexConstraint, Objective, Terms
+from lexpoint.model import ConvexConstraint, Model, Objective, Terms
 
 
 class Quadratic:
@@ -38,11 +38,11 @@ class Quadratic:
         self._sides = arrays.side(lower, -math.inf, "lower"), arrays.side(upper, math.inf, "upper")
         self._name = name
 
-    def _constraint(self, name: str, size: int) -> ConvexConstraint:
+    def _constraint(self, name: str, variables: Model) -> ConvexConstraint:
         lower, upper = (None if side is None else side - self._constant for side in self._sides)
         return quadratic_row(self._terms, self._products, lower, upper, self._name or name)
 
-    def _added_to(self, objective: Objective, size: int) -> Objective:
+    def _added_to(self, objective: Objective, variables: Model) -> Objective:
         terms = combine((1, objective.terms), (1, self._terms))
         total = replace(objective, terms=terms, constant=self._constant, products=self._products)
         require_convex(total)
@@ -65,7 +65,7 @@ class Cone:
         limit = Affine(_linear_part(c, columns, "A"), arrays.number(d, "d"))
         self._row = ConeRow(tuple(map(Affine, rows, shifts)), limit, name)
 
-    def _constraint(self, name: str, size: int) -> ConvexConstraint:
+    def _constraint(self, name: str, variables: Model) -> ConvexConstraint:
         return replace(self._row, name=self._row.name or name)
 
 
@@ -92,19 +92,23 @@ class Convex:
         allowed = arrays.number(tolerance, "tolerance")
         if not 0 <= allowed < 1:
             raise InputError("tolerance must be at least 0 and less than 1")
-        self._function = Function(function, (), 0 if exact else allowed, bool(exact), name)
+        self._function, self._exact, self._name = function, bool(exact), name
+        self._tolerance = 0 if exact else allowed
         self._is_constraint = upper is not None
         self._upper = arrays.number(upper, "upper") if self._is_constraint else 0
 
-    def _over(self, name: str, size: int) -> Function:
-        return replace(self._function, arguments=identity(size), name=self._function.name or name)
+    def _over(self, name: str, variables: Model) -> Function:
+        arguments = identity(variables.size)
+        return Function(
+            self._function, arguments, variables, self._tolerance, self._exact, self._name or name
+        )
 
-    def _constraint(self, name: str, size: int) -> ConvexConstraint:
-        function = self._over(name, size)
+    def _constraint(self, name: str, variables: Model) -> ConvexConstraint:
+        function = self._over(name, variables)
         return Sublevel(Objective(constant=-self._upper, function=function), function.name)
 
-    def _added_to(self, objective: Objective, size: int) -> Objective:
-        return replace(objective, function=self._over("objective", size))
+    def _added_to(self, objective: Objective, variables: Model) -> Objective:
+        return replace(objective, function=self._over("objective", variables))
 
 
 def _linear_part(c: Any, size: int, matrix: str) -> Terms:

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, KeysView, Mapping
+from dataclasses import replace
 from typing import Any, NoReturn
 
 from lexpoint import arrays
@@ -75,14 +76,17 @@ class Problem:
             raise InputError("the number of variables is not known; give names, or a pair of bounds for each")
         pairs, kinds = spread(pairs, size), spread(kinds, size)
         goal = Objective(arrays.terms_of(costs or ()), maximize=bool(maximize))
-        model = Model(
+        variables = Model(
             names=default_names(size) if labels is None else labels,
             lower=tuple(low for low, _ in pairs),
             upper=tuple(high for _, high in pairs),
             integer=tuple(kinds),
+        )
+        model = replace(
+            variables,
             rows=(*_inequalities(inequalities, b_ub), *_equations(equations, b_eq)),
-            objective=extra._added_to(goal, size) if extra else None if costs is None else goal,
-            convex=tuple(part._constraint(f"q{i}", size) for i, part in enumerate(parts, start=1)),
+            objective=extra._added_to(goal, variables) if extra else None if costs is None else goal,
+            convex=tuple(part._constraint(f"q{i}", variables) for i, part in enumerate(parts, start=1)),
         )
         object.__setattr__(self, "_model", model)
 

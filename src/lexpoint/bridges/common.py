@@ -35,7 +35,7 @@ class Gap(NamedTuple):
 
 
 def solve_within(model: Model, gap: Gap, log: bool, nodes: Side = None, **options: Any) -> Result:
-    """`solve`, with its progress printed if `log`. The gap stops it as optimal, and `nodes` as interrupted."""
+    """`solve`, printing progress if `log`. The gap stops it as optimal, and `nodes` as interrupted."""
     listener = options.pop("progress", None)
 
     def watch(progress: Progress) -> None:

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
 from lexpoint.model import Model, Objective, Point, Products, Row, Side, Terms, dot
-from lexpoint.rational import Rational, ratio, whole
+from lexpoint.rational import Rational, common_denominator, ratio, whole
 
 Key = TypeVar("Key")
 Sides = tuple[Side, Side]
@@ -82,31 +82,47 @@ def identity(size: int) -> tuple[Affine, ...]:
 
 def combine(*parts: tuple[Rational, Mapping[Key, Rational]]) -> dict[Key, Rational]:
     """The sum of these multiples of sparse vectors."""
-    total: dict[Key, Rational] = {}
+    outer = common_denominator(factor for factor, _ in parts)
+    inner = common_denominator(value for _, vector in parts for value in vector.values())
+    total: dict[Key, int] = defaultdict(int)
     for factor, vector in parts:
-        for key, value in vector.items():
-            total[key] = total.get(key, 0) + factor * value
-    return {key: whole(value) for key, value in total.items() if value}
+        if multiple := times(factor, outer):
+            for key, value in vector.items():
+                total[key] += multiple * times(value, inner)
+    return _divided(total, outer * inner)
+
+
+def times(value: Rational, denominator: int) -> int:
+    """The numerator over a common denominator. Long sums are many times faster so than as Fractions."""
+    return value.numerator * (denominator // value.denominator)
+
+
+def _divided(vector: Mapping[Key, int], divisor: int) -> dict[Key, Rational]:
+    return {key: value if divisor == 1 else ratio(value, divisor) for key, value in vector.items() if value}
 
 
 def blend(parts: Sequence[tuple[Rational, Affine]], constant: Rational = 0) -> Affine:
     """The sum of these multiples of affine forms, and a constant."""
     terms = combine(*((factor, form.terms) for factor, form in parts))
-    return Affine(terms, whole(constant + sum(factor * form.constant for factor, form in parts)))
+    shift = sum(factor * form.constant for factor, form in parts if form.constant)
+    return Affine(terms, whole(constant + shift))
 
 
-def expand(pairs: Iterable[tuple[Affine, Affine]], linear: Affine) -> Objective:
+def expand(pairs: Sequence[tuple[Affine, Affine]], linear: Affine) -> Objective:
     """The sum of the products of these pairs, and a linear part."""
-    products: dict[tuple[int, int], Rational] = defaultdict(int)
+    scale = common_denominator(value for pair in pairs for form in pair for value in form.terms.values())
+    products: dict[tuple[int, int], int] = defaultdict(int)
     parts: list[tuple[Rational, Terms]] = [(1, linear.terms)]
     constant = linear.constant
     for left, right in pairs:
-        for i, first in left.terms.items():
-            for j, second in right.terms.items():
+        seconds = [(j, times(value, scale)) for j, value in right.terms.items()]
+        for i, value in left.terms.items():
+            first = times(value, scale)
+            for j, second in seconds:
                 products[(i, j) if i <= j else (j, i)] += first * second
         parts += [(right.constant, left.terms), (left.constant, right.terms)]
         constant += left.constant * right.constant
-    return Objective(combine(*parts), whole(constant), products=combine((1, products)))
+    return Objective(combine(*parts), whole(constant), products=_divided(products, scale * scale))
 
 
 def substitute_polynomial(polynomial: Objective, forms: Sequence[Affine]) -> Objective:
@@ -115,7 +131,7 @@ def substitute_polynomial(polynomial: Objective, forms: Sequence[Affine]) -> Obj
     for (i, j), factor in polynomial.products.items():
         partners[i].append((factor, forms[j]))
     linear = Affine(polynomial.terms, polynomial.constant).substituted(forms)
-    return expand(((forms[i], blend(parts)) for i, parts in partners.items()), linear)
+    return expand([(forms[i], blend(parts)) for i, parts in partners.items()], linear)
 
 
 def hessian(products: Products) -> dict[int, dict[int, Rational]]:
@@ -151,7 +167,7 @@ def is_convex(products: Products) -> bool:
         length, i = heapq.heappop(queue)
         if i not in rows or length != len(rows[i]):
             continue
-        if length > 12 and 4 * length > len(rows):
+        if length > 4 and 4 * length > len(rows):
             return _is_semidefinite([[row.get(j, 0) for j in rows] for row in rows.values()])
         row = rows.pop(i)
         pivot = row.pop(i, 0)
@@ -171,6 +187,6 @@ def _is_semidefinite(rows: list[list[Rational]]) -> bool:
     """The eigenvalues are real, so none is negative exactly if the characteristic polynomial alternates."""
     import flint
 
-    scale = math.lcm(*{entry.denominator for row in rows for entry in row})
-    matrix = flint.fmpz_mat([[int(-entry * scale) for entry in row] for row in rows])
+    scale = common_denominator(entry for row in rows for entry in row)
+    matrix = flint.fmpz_mat([[-times(entry, scale) for entry in row] for row in rows])
     return all(coefficient >= 0 for coefficient in matrix.charpoly().coeffs())

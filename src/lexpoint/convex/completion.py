@@ -34,13 +34,13 @@ def complete(model: Model, point: Point, budget: Budget) -> Point | None:
     def excludes(bound: Rational | float) -> bool:
         return bound == math.inf or (cutoff is not None and (bound >= 0 if cutoff.strict else bound > 0))
 
-    if excludes(least_value(inner if cutoff else replace(inner, objective=None), best, excludes, budget)):
+    asked = inner if cutoff else replace(inner, objective=None)
+    if excludes(least_value(asked, best, excludes, budget).value):
         return None
     if cutoff and inner.objective:
         # The objective may have no minimum to aim at.
         limit = replace(cutoff, expression=inner.objective)
-        below = replace(inner, objective=None, convex=(*inner.convex, limit))
-        if (best := best_point(below, budget)) is not None:
+        if best := best_point(replace(inner, objective=None, convex=(*inner.convex, limit)), budget):
             return reduced.lift(best)
     raise Halt(Stopped.DONE)
 

@@ -9,20 +9,20 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from lexpoint.budget import Budget
 from lexpoint.convex.algebra import Affine, clamp, hessian, rounded
 from lexpoint.convex.constraints import ConeRow, Shape, shapes
 from lexpoint.convex.elimination import bound_rows
+from lexpoint.convex.functions import Floats
 from lexpoint.model import Model, Objective, Point, Products, Row
-
-Floats = NDArray[np.float64]
-"""Affine forms, one to a row: a coefficient for each column, then the margin's, then the constant."""
 
 
 class Conic:
-    """The quadratic and cone constraints of a model in Clarabel's form. It cannot see a user's function."""
+    """The quadratic and cone constraints of a model in Clarabel's form. It cannot see a user's function.
+
+    An affine form is a row of floats: a coefficient for each column, then the margin's, then the constant.
+    """
 
     def __init__(self, model: Model, budget: Budget) -> None:
         self._size = model.size

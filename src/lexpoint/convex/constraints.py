@@ -14,6 +14,7 @@ from lexpoint.convex.algebra import (
     is_convex,
     square_root,
     substitute_polynomial,
+    times,
 )
 from lexpoint.convex.functions import Function
 from lexpoint.errors import UnsupportedError
@@ -94,14 +95,14 @@ class Sublevel:
         """The gradient of the products, by way of whole numbers, which are many times faster."""
         rows, scale = self._whole_hessian
         divisor = common_denominator(point)
-        scaled = [value.numerator * (divisor // value.denominator) for value in point]
+        scaled = [times(value, divisor) for value in point]
         return {i: ratio(dot(row, scaled), scale * divisor) for i, row in rows.items()}
 
-    def is_clear(self, point: Point, box: Model, times: int) -> bool:
-        """Whether the point is inside by this many times the error that its function is allowed."""
+    def is_clear(self, point: Point, box: Model, factor: int) -> bool:
+        """Whether the point is inside by this multiple of the error that its function is allowed."""
         value, cut = self.expression.value(point), self.cut(point, box)
         allowance = value - dot(cut.terms, point) + (cut.upper or 0)
-        return value + times * allowance <= 0
+        return value + factor * allowance <= 0
 
     def substituted(self, forms: Sequence[Affine]) -> "Sublevel":
         return replace(self, expression=substitute(self.expression, forms))

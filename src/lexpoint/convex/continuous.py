@@ -6,13 +6,15 @@ Integrality is ignored here, and the objective is minimised.
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
+from typing import NamedTuple
 
 from lexpoint.budget import Budget
 from lexpoint.convex.algebra import Affine, absolute, clamp, hessian, square_root, total_size
 from lexpoint.convex.conic import Conic
 from lexpoint.convex.constraints import Sublevel, functions, shapes
 from lexpoint.convex.elimination import bound_rows, eliminate
-from lexpoint.convex.relaxation import Relaxation, distance
+from lexpoint.convex.relaxation import Relaxation
+from lexpoint.convex.smooth import Smooth
 from lexpoint.model import Model, Objective, Point, Row, dot
 from lexpoint.rational import Rational, ratio, whole
 
@@ -30,30 +32,53 @@ def best_point(model: Model, budget: Budget) -> Point | None:
         return _best(model, [clamp((0,) * model.size, model)])
     if len(model.free) == 1 and not _rests_on_function(model):
         return _best(model, _on_line(model))
-    near = list(_snapped(model, _guess(model, budget), budget)) if model.objective else []
     aimless = replace(model, objective=None)
     inner = next(filter(model.contains, _snapped(aimless, _guess(aimless, budget), budget)), None)
-    found = _best(model, [*(_pulled_in(model, point, inner) for point in near), inner] if inner else near)
-    return found and _polished(model, found, budget)
+
+    def best_near(guess: Point | None, known: Point | None) -> Point | None:
+        near = (_pulled_in(model, point, inner or point) for point in _snapped(model, guess, budget))
+        return _best(model, [*near, known])
+
+    found = best_near(_guess(model, budget), inner) if model.objective else inner
+    if not _rests_on_function(model):
+        return found and _polished(model, found, budget)
+    if model.objective is None and found:
+        return found
+    # At a function's corners the smooth guess is poor, and Kelley's method is at its best.
+    return best_near(least_value(model, found, is_close_to(model, found), budget).vertex, found)
+
+
+class Bound(NamedTuple):
+    """A proved lower bound, +inf if the model is proved empty, and the point at which the cuts attain it."""
+
+    value: Rational | float
+    vertex: Point | None
 
 
 def least_value(
     model: Model, near: Point | None, settles: Callable[[Rational], bool], budget: Budget
-) -> Rational | float:
-    """A proved lower bound, improved until it `settles` or stalls: +inf if the model is proved empty.
+) -> Bound:
+    """A bound that is improved until it `settles` or stalls.
 
     If `near` is a minimum, its tangents make the bound exact wherever they are rational.
     """
-    lifted = _epigraph(model)
-    relaxation = Relaxation(lifted, budget)
+    relaxation, terms = Relaxation(_epigraph(model), budget), {model.size: -1}
     if near is not None:
         relaxation.cut_at((*near, 0))
-    terms = {model.size: -1}
-    bound = -relaxation.refine(terms, 0, 0) if near is not None else None
-    if isinstance(bound, int | Fraction) and settles(bound):
-        return bound
-    relaxation.cut_at_best(terms)
-    return -relaxation.refine(terms, _ROUNDS, _PRECISION, lambda value: settles(-value))
+    bound = -relaxation.refine(terms, 0, 0)
+    if isinstance(bound, float) or not settles(bound):
+        if near is None or not _rests_on_function(model):
+            relaxation.cut_at_best(terms)
+        bound = -relaxation.refine(terms, _ROUNDS, _PRECISION, lambda value: settles(-value))
+    return Bound(bound, relaxation.vertex and relaxation.vertex[:-1])
+
+
+def is_close_to(model: Model, point: Point | None) -> Callable[[Rational], bool]:
+    """A test of whether a bound is as good as the objective at a point, for all practical purposes."""
+    if point is None:
+        return lambda bound: False
+    value = (model.objective or Objective()).value(point)
+    return lambda bound: value - bound <= Fraction(1 + absolute(value), 10**7)
 
 
 def _rests_on_function(model: Model) -> bool:
@@ -102,24 +127,8 @@ def _on_line(model: Model) -> Iterator[Point]:
 
 
 def _guess(model: Model, budget: Budget) -> Point | None:
-    """About the minimum, or with no objective a deep point. Users' functions enter by their tangents."""
-    if model.objective and model.objective.function:
-        lifted = _guess(_epigraph(model), budget)
-        return lifted and lifted[:-1]
-    conic = Conic(model, budget)
-    if not functions(model):
-        return conic.minimize(model, model.objective)
-    point = clamp((0,) * model.size, model)
-    cuts: list[Row] = []
-    for step in range(_ROUNDS):
-        tangents = [shape.cut(point, model) for shape in functions(model)]
-        cuts += tangents
-        previous, found = point, conic.minimize(model, model.objective, cuts)
-        # Until the tangents close the set, a growing box stands in for them.
-        point = found or conic.minimize(boxed(model, point, 2**step), model.objective, cuts) or point
-        if point == previous or (found and step and max(distance(cut, previous) for cut in tangents) == 0):
-            return previous
-    return point
+    """About the minimum, or with no objective a deep point."""
+    return (Smooth if _rests_on_function(model) else Conic)(model, budget).minimize(model, model.objective)
 
 
 def boxed(model: Model, centre: Point, radius: int) -> Model:
@@ -174,7 +183,7 @@ def _pulled_in(model: Model, point: Point, inner: Point) -> Point | None:
 
 def _polished(model: Model, point: Point, budget: Budget) -> Point:
     """Minimise along each variable of the objective in turn, which makes epigraph variables tight."""
-    if model.objective is None or _rests_on_function(model):
+    if model.objective is None:
         return point
     for column in model.objective.terms:
         others = {j: (point[j], point[j]) for j in model.free if j != column}

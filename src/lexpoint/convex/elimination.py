@@ -53,7 +53,9 @@ def transformed(model: Model, forms: Sequence[Affine], variables: Model) -> Mode
         for row in (*model.rows, *bound_rows(model))
     ]
     convex: list[Shape] = []
-    for shape in (shape.substituted(forms) for shape in shapes(model)):
+    for given in shapes(model):
+        # An untouched constraint is kept, with all that it has worked out about itself.
+        shape = given if all(forms[j] == ({j: 1}, 0) for j in given.columns) else given.substituted(forms)
         if not shape.columns:
             if shape.excess(()):
                 return None

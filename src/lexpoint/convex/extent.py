@@ -34,7 +34,7 @@ def convex_quadrics(model: Model) -> list[Objective]:
                 # The square of the limit lies below its secant.
                 low = max(low or 0, 0)
                 secant = blend([(-low - high, shape.limit)], low * high)
-                found.append(expand(((entry, entry) for entry in shape.entries), secant))
+                found.append(expand([(entry, entry) for entry in shape.entries], secant))
     return [quadric for quadric in found if quadric and quadric.products]
 
 

@@ -2,33 +2,39 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lexpoint import arrays
-from lexpoint.convex.algebra import Affine, absolute, blend, combine
+from lexpoint.convex.algebra import Affine, absolute, blend, clamp, intersect, rounded
 from lexpoint.errors import InputError
 from lexpoint.model import Model, Point, Terms
-from lexpoint.rational import Rational, quoted
+from lexpoint.rational import Rational, quoted, to_text
+
+Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
 class Function:
-    """`sign * function(arguments(x))`, where the user's function returns its value and a subgradient."""
+    """`sign * function(arguments(x))`, where the user's function returns its value and a subgradient.
+
+    It is never called outside the bounds of `domain`: the nearest point within them stands in.
+    """
 
     function: Callable[..., Any]
     arguments: tuple[Affine, ...]
+    domain: Model
     tolerance: Rational
     exact: bool
     name: str
     sign: int = 1
 
     def __call__(self, point: Point) -> tuple[Rational, Terms]:
-        value, slopes = self._evaluate([form.value(point) for form in self.arguments])
-        return value, combine(
-            *((slope, form.terms) for slope, form in zip(slopes, self.arguments, strict=True))
-        )
+        value, slopes = self._evaluate(self._inputs(point))
+        return value, blend(list(zip(slopes, self.arguments, strict=True))).terms
 
     def substituted(self, forms: Sequence[Affine]) -> "Function":
         return replace(self, arguments=tuple(form.substituted(forms) for form in self.arguments))
@@ -38,17 +44,41 @@ class Function:
 
         The allowance is the tolerance times the size of every number that enters the tangent.
         """
-        inputs = [form.value(point) for form in self.arguments]
+        inputs = self._inputs(point)
         value, slopes = self._evaluate(inputs)
         constant, size = value, 1 + absolute(value)
-        for slope, given, form in zip(slopes, inputs, self.arguments, strict=True):
+        for j, (slope, given) in enumerate(zip(slopes, inputs, strict=True)):
+            ends = intersect(self.arguments[j].sides(box), (self.domain.lower[j], self.domain.upper[j]))
             constant -= slope * given
-            size += absolute(slope) * (absolute(given) + _reach(form, box, point))
+            size += absolute(slope) * (absolute(given) + max(absolute(end or 0) for end in (*ends, given)))
         return blend(list(zip(slopes, self.arguments, strict=True)), constant - self.tolerance * size)
 
-    def _evaluate(self, inputs: list[Rational]) -> tuple[Rational, list[Rational]]:
-        argument = np.array(inputs, dtype=object if self.exact else np.float64)
-        answer = self.function(argument)
+    def estimate(self, inputs: Floats) -> tuple[float, Floats]:
+        """The value and the slopes at some values of the arguments, quickly and in floats."""
+        within = np.clip(inputs, *self._float_bounds)
+        if self.exact:
+            answer = self._evaluate(clamp(list(map(rounded, within)), self.domain))
+            value, slopes = float(answer[0]), np.array(answer[1], dtype=float)
+        else:
+            raw = self.function(within.copy())
+            try:
+                value, slopes = self.sign * float(raw[0]), self.sign * np.array(raw[1], float).reshape(-1)
+                slopes = slopes.reshape(inputs.shape)
+            except (TypeError, ValueError, LookupError):
+                value, slopes = np.nan, within  # The exact evaluation says what is wrong.
+        return value + slopes @ (inputs - within), slopes
+
+    @cached_property
+    def _float_bounds(self) -> tuple[Floats, Floats]:
+        lower = [-np.inf if side is None else side for side in self.domain.lower]
+        upper = [np.inf if side is None else side for side in self.domain.upper]
+        return np.array(lower, dtype=float), np.array(upper, dtype=float)
+
+    def _inputs(self, point: Point) -> Point:
+        return clamp([form.value(point) for form in self.arguments], self.domain)
+
+    def _evaluate(self, inputs: Point) -> tuple[Rational, list[Rational]]:
+        answer = self.function(np.array(inputs, dtype=object if self.exact else np.float64))
         try:
             if not isinstance(answer, tuple | list) or len(answer) != 2:
                 raise InputError("it must return a pair: its value and a subgradient")
@@ -56,14 +86,8 @@ class Function:
             if len(slopes) != len(inputs):
                 raise InputError(f"the subgradient has {len(slopes)} entries for {len(inputs)} variables")
         except InputError as error:
-            place = quoted(", ".join(map(str, argument)))
+            place = quoted(
+                ", ".join(to_text(round(x)) if absolute(x) > 1e15 else f"{float(x):.15g}" for x in inputs)
+            )
             raise InputError(f"function {quoted(self.name)} at {place}: {error}") from None
         return self.sign * value, [self.sign * slope for slope in slopes]
-
-
-def _reach(form: Affine, box: Model, point: Point) -> Rational:
-    """A bound on the form's size in the box. The point stands in for a side that is missing."""
-    return absolute(form.constant) + sum(
-        absolute(factor) * max(absolute(side or 0) for side in (box.lower[j], box.upper[j], point[j]))
-        for j, factor in form.terms.items()
-    )

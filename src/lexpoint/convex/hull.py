@@ -12,20 +12,20 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from flint import fmpz
 
 from lexpoint.budget import Budget
-from lexpoint.convex.algebra import Affine, columns_of, intersect
+from lexpoint.convex.algebra import Affine, columns_of, intersect, times
 from lexpoint.convex.elimination import bound_rows
 from lexpoint.convex.extent import convex_quadrics, extent
-from lexpoint.integers import Integers, narrowed, product
+from lexpoint.convex.functions import Floats
+from lexpoint.integers import Integers, magnitude, narrowed, product
 from lexpoint.model import Model, Objective
 from lexpoint.rational import Rational, common_denominator, common_divisor, ratio
 
-Floats = NDArray[np.float64]
-
 _STEPS = 40
 _WEIGHT_BITS = 6
+_FLINT_BITS = 1000  # From this length on, FLINT's integers divide faster than Python's.
 
 
 class Pieces(NamedTuple):
@@ -66,7 +66,7 @@ def matrix_of(polynomial: Objective, columns: Sequence[int]) -> tuple[Integers, 
     scale = common_denominator(entries.values())
     half = np.zeros((len(columns) + 1,) * 2, dtype=object)
     for place, value in entries.items():
-        half[place] = int(value * scale)
+        half[place] = times(value, scale)
     return half + half.T, 2 * scale
 
 
@@ -179,9 +179,12 @@ class _Volume:
 def complements(matrix: Integers, budget: Budget) -> Iterator[tuple[Integers, int]]:
     """A definite quadric, then its minimum over the last variable, over the last two, and so on to a number.
 
-    Each comes with the positive whole number by which it is multiplied (Bareiss's elimination).
+    Each comes with the positive whole number by which it is multiplied (Bareiss's elimination). Long
+    numbers come as FLINT's.
     """
     multiple = 1
+    if magnitude(matrix).bit_length() * len(matrix) > _FLINT_BITS:
+        matrix = np.vectorize(fmpz, otypes=[object])(matrix)
     while True:
         budget.check()
         yield matrix, multiple

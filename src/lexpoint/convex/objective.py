@@ -5,12 +5,14 @@ from dataclasses import replace
 from fractions import Fraction
 
 from lexpoint.budget import Budget
-from lexpoint.convex.algebra import Affine, absolute, columns_of
+from lexpoint.convex.algebra import Affine, columns_of
 from lexpoint.convex.constraints import Sublevel
-from lexpoint.convex.continuous import best_point, least_value, real
+from lexpoint.convex.continuous import best_point, is_close_to, least_value, real
 from lexpoint.convex.elimination import eliminate
 from lexpoint.model import Model, Objective
-from lexpoint.rational import Rational, common_divisor, whole
+from lexpoint.rational import Rational, common_divisor, ratio, whole
+
+_GRID = 2**60
 
 
 def step_of(model: Model) -> Rational:
@@ -44,12 +46,9 @@ def lower_bound(model: Model, budget: Budget) -> Rational | None:
     """A proved bound on the objective over the reals; None if none is found, or the model is empty."""
     if (reduced := eliminate(real(model), model.free, budget)) is None:
         return None
-    objective = reduced.model.objective or Objective()
     best = best_point(reduced.model, budget)
-    value = None if best is None else objective.value(best)
-
-    def settles(bound: Rational) -> bool:
-        return value is not None and value - bound <= Fraction(1 + absolute(value), 10**7)
-
-    bound = least_value(reduced.model, best, settles, budget)
-    return None if isinstance(bound, float) else bound
+    bound = least_value(reduced.model, best, is_close_to(reduced.model, best), budget).value
+    if isinstance(bound, float):
+        return None
+    # A long denominator would pass into every limit that is derived from the bound.
+    return bound if bound.denominator < _GRID else ratio(math.floor(bound * _GRID), _GRID)

@@ -8,11 +8,14 @@ from lexpoint.budget import Budget
 from lexpoint.convex.algebra import clamp, combine, rounded, total_size
 from lexpoint.convex.conic import Conic
 from lexpoint.convex.constraints import ConeRow, functions, shapes
+from lexpoint.convex.elimination import continuous_columns
+from lexpoint.convex.smooth import Smooth
 from lexpoint.linear import LinearProgram, Ray
 from lexpoint.model import Model, Objective, Point, Row, Side, Terms, dot, outside
 from lexpoint.rational import Rational, ratio
 
 _NEAR = Fraction(1, 10_000)  # A ceiling is good enough at this distance from the set.
+_FAR = 64
 _ROUNDS = 12
 _KEPT_CUTS = 60
 
@@ -29,8 +32,10 @@ class Relaxation:
         self._box, self._shapes, self._budget, self._solver = model, shapes(model), budget, solver
         limits = [shape.limit.between(0, None) for shape in self._shapes if isinstance(shape, ConeRow)]
         self._linear = model.with_rows(*limits)
-        self._conic = Conic(model, budget) if model.convex and not functions(model) else None
+        self._guide = (Smooth if functions(model) else Conic)(model, budget)
         self._cuts: list[Row] = []
+        self._anchor = clamp((0,) * model.size, model)  # The latest point that seemed near the set.
+        self.vertex: Point | None = None  # Where `refine` last found the linear maximum.
         self._start()
 
     def _start(self) -> None:
@@ -48,28 +53,37 @@ class Relaxation:
         self._program.add_row(row)
 
     def ceiling(self, terms: Terms) -> Rational | float:
-        """A proved upper bound: -inf if the set is proved empty, +inf if no finite bound was found."""
+        """A proved upper bound: -inf if the set is proved empty, +inf if no finite bound was found.
+
+        It is meant to be rounded down, so cutting ends when its whole part stops falling.
+        """
         if not self._shapes:
             return self._program.ceiling(terms)
         if len(self._cuts) > 2 * _KEPT_CUTS + 4 * self._box.size:
             del self._cuts[:-_KEPT_CUTS]
             self._start()
-        if (guess := self.cut_at_best(terms)) is not None:
-            bound = self._program.ceiling(terms)
-            if bound <= dot(terms, guess) + _NEAR * total_size(terms.values()):
-                return bound
-        return self.refine(terms, 2 if self._conic else _ROUNDS, _NEAR)
+        guess = self.cut_at_best(terms)
+        bound = self._program.ceiling(terms)
+        if bound <= (-math.inf if guess is None else dot(terms, guess) + _NEAR * total_size(terms.values())):
+            return bound
+        floors: list[int] = []
+        patience = 1 + 2 * len(continuous_columns(self._box))
+
+        def stalls(value: Rational) -> bool:
+            floors.append(math.floor(value))
+            return floors.count(floors[-1]) > patience
+
+        return self.refine(terms, _ROUNDS + patience, _NEAR, stalls)
 
     def cut_at(self, point: Point) -> None:
         """Add every constraint's tangent at a point."""
+        self._anchor = point
         self._add([shape.cut(point, self._box) for shape in self._shapes])
 
     def cut_at_best(self, terms: Terms) -> Point | None:
         """Cut where the maximum seems to be, and return that point; or else where the violation is least."""
-        if self._conic is None:
-            return None
-        best = self._conic.minimize(self._linear, Objective(combine((-1, terms))))
-        if (point := best or self._conic.minimize(self._linear, None)) is not None:
+        best = self._guide.minimize(self._linear, Objective(combine((-1, terms))))
+        if (point := best or self._guide.minimize(self._linear, None)) is not None:
             self.cut_at(point)
         return best
 
@@ -78,7 +92,7 @@ class Relaxation:
     ) -> Rational | float:
         """Kelley's method: cut off the linear maximum until it is `near` the set, or its value `settles`."""
         bound: Rational | float = math.inf
-        for _ in range(rounds + 20 * self._box.size):
+        for _ in range((rounds + 20 * self._box.size) if rounds else 1):
             self._budget.check()
             outcome = self._program.maximize(terms)
             if outcome is None:
@@ -86,28 +100,47 @@ class Relaxation:
             if isinstance(outcome, Ray):
                 cuts = self._blocking(outcome.direction)
             else:
-                bound, rounds = outcome.value, rounds - 1
+                bound, self.vertex, rounds = outcome.value, outcome.point, rounds - 1
                 if rounds < 0 or (settles and settles(outcome.value)):
                     break
-                point = clamp([rounded(value) for value in outcome.point], self._box)
-                tangents = (shape.cut(point, self._box) for shape in self._shapes)
-                cuts = [cut for cut in tangents if distance(cut, outcome.point) > near]
+                cuts = self._separating(outcome.point, near)
             if not cuts:
                 break
             self._add(cuts)
         return bound
 
+    def _tangents(self, point: Sequence[Rational]) -> list[Row]:
+        within = clamp([rounded(value) for value in point], self._box)
+        return [shape.cut(within, self._box) for shape in self._shapes]
+
     def _blocking(self, direction: Point) -> list[Row]:
-        """Tangents that the ray crosses, from as near as they can be found."""
-        origin = clamp((0,) * self._box.size, self._box)
+        return self._along(direction, 2**48, lambda cut: dot(cut.terms, direction) > 0)
+
+    def _separating(self, vertex: Point, near: Rational) -> list[Row]:
+        """Tangents that cut off a vertex. A function may overflow far out, so it is asked on the way."""
+
+        def separates(cut: Row) -> bool:
+            return distance(cut, vertex) > near
+
+        direction = tuple(end - start for start, end in zip(self._anchor, vertex, strict=True))
         length = total_size(direction)
-        for exponent in range(48):
-            step = ratio(2**exponent, length)
-            far = [rounded(start + step * move) for start, move in zip(origin, direction, strict=True)]
-            tangents = (shape.cut(clamp(far, self._box), self._box) for shape in self._shapes)
-            if cuts := [cut for cut in tangents if dot(cut.terms, direction) > 0]:
-                return cuts
-        return []
+        if (
+            isinstance(self._guide, Smooth)
+            and length > _FAR
+            and (cuts := self._along(direction, length, separates))
+        ):
+            return cuts
+        return list(filter(separates, self._tangents(vertex)))
+
+    def _along(self, direction: Point, length: Rational, serves: Callable[[Row], bool]) -> list[Row]:
+        """Tangents that serve, on a ray from the anchor: a little past the first, which may only just."""
+        cuts: list[Row] = []
+        hits, step, size = 0, 1, total_size(direction)
+        while hits < 3 and step < length:
+            point = [x + ratio(step * move, size) for x, move in zip(self._anchor, direction, strict=True)]
+            cuts = list(filter(serves, self._tangents(point)))
+            hits, step = hits + bool(cuts), 2 * step
+        return cuts
 
     def _add(self, cuts: Sequence[Row]) -> None:
         for cut in cuts:

@@ -42,9 +42,9 @@ class Ellipsoid:
     def __init__(self, matrix: Integers, dimension: int, budget: Budget) -> None:
         self._levels: list[_Level] = []
         for complement, multiple in complements(matrix, budget):
-            *edge, pivot = complement[-1].tolist()
+            *edge, pivot = map(int, complement[-1])
             if 0 < len(edge) <= dimension:
-                self._levels.insert(0, _Level(edge[0], tuple(edge[1:]), pivot, multiple))
+                self._levels.insert(0, _Level(edge[0], tuple(edge[1:]), pivot, int(multiple)))
         # The last prefix of each length with its minimum, in one tuple so that threads see the two together.
         self._recent: list[tuple[tuple[int, ...] | None, int]] = [((), pivot), *[(None, 0)] * dimension]
 

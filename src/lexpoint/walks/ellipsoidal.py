@@ -83,7 +83,7 @@ def _reduced(hull: Hull, budget: Budget) -> Frame:
     for complement, _ in complements(hull.quadric_in(frame), budget):
         end = len(complement) - 1
         if (start := blocks.get(end, end)) < end:
-            gram = complement[1 + start :, 1 + start :][::-1, ::-1]
+            gram = np.frompyfunc(int, 1, 1)(complement[1 + start :, 1 + start :][::-1, ::-1])
             # The walk fixes the last vector of a reduced basis first.
             mixes = algebra.run(_reducing_transform, gram, budget=budget)[::-1, ::-1]
             basis[start:end] = product(mixes, basis[start:end])

@@ -1,0 +1,148 @@
+"""Floating-point guesses for a model that rests on a user's function, from SciPy's SLSQP.
+
+They prove nothing, and are poor where the function has corners: there the cuts must do the work.
+"""
+
+import contextlib
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from lexpoint.budget import Budget
+from lexpoint.convex.algebra import Affine, clamp, hessian, rounded
+from lexpoint.convex.constraints import ConeRow, Shape, function_of, shapes
+from lexpoint.convex.functions import Floats
+from lexpoint.model import Model, Objective, Point
+
+Estimate = Callable[[Floats], tuple[float, Floats]]
+"""A value and a gradient. The last variable is the margin."""
+
+_TOLERANCE = 1e-12
+_MISS = 1e-6
+
+
+class _Stalled(Exception):
+    """Leaves SLSQP."""
+
+
+class Smooth:
+    """Like `Conic`, but it sees every kind of constraint. Each guess starts from the one before."""
+
+    def __init__(self, model: Model, budget: Budget) -> None:
+        self._size, self._shapes, self._budget = model.size, shapes(model), budget
+        self._start = np.zeros(model.size + 1)
+        self._limits: list[Estimate] = []
+
+    def minimize(self, linear: Model, objective: Objective | None) -> Point | None:
+        """The minimum within the rows and bounds of `linear`, or with no objective the deepest point."""
+        try:
+            with np.errstate(all="ignore"):
+                self._limits = self._limits or [_tamed(self._excess(shape)) for shape in self._shapes]
+                values = self._solve(linear, objective)
+        except OverflowError:
+            return None
+        return None if values is None else clamp([rounded(value) for value in values[:-1]], linear)
+
+    def _solve(self, linear: Model, objective: Objective | None) -> Floats | None:
+        lower = [-np.inf if side is None else side for side in linear.lower] + [0 if objective else -np.inf]
+        upper = [np.inf if side is None else side for side in linear.upper] + [0 if objective else 1]
+        goal = self._expression(objective or Objective({self._size: -1}))
+        if objective and objective.function:
+            goal = _tamed(goal)
+        found = self._descend(goal, np.array([lower, upper], dtype=float), self._constraints(linear))
+        if not np.abs(found).max() < 1e15:
+            return None
+        if objective and not all(limit(found)[0] < _MISS for limit in self._limits):
+            return None
+        self._start = found
+        return found
+
+    def _descend(self, goal: Estimate, bounds: Floats, constraints: list[dict[str, object]]) -> Floats:
+        """SLSQP's last iterate. It is cut short if it takes more calls than a smooth problem would."""
+        from scipy.optimize import minimize
+
+        iterates = [np.clip(self._start, *bounds)]
+        calls = iter(range(40 + 8 * self._size))
+
+        def counted(x: Floats) -> tuple[float, Floats]:
+            self._budget.check()
+            if next(calls, None) is None:
+                raise _Stalled
+            return goal(x)
+
+        with contextlib.suppress(_Stalled):
+            return minimize(
+                counted,
+                iterates[0],
+                jac=True,
+                method="SLSQP",
+                bounds=bounds.T,
+                constraints=constraints,
+                options={"ftol": _TOLERANCE},
+                callback=lambda x: iterates.append(x),
+            ).x
+        return iterates[-1]
+
+    def _constraints(self, linear: Model) -> list[dict[str, object]]:
+        equations = [Affine(row.terms, -(row.lower or 0)) for row in linear.rows if row.is_equation]
+        sides = [
+            Affine({j: sign * value for j, value in row.terms.items()}, -sign * side)
+            for row in linear.rows
+            for sign, side in ((1, row.lower), (-1, row.upper))
+            if side is not None and not row.is_equation
+        ]
+        margin = np.append(np.zeros(self._size), 1)
+        return [self._rows("eq", equations), self._rows("ineq", sides)] + [
+            {"type": "ineq", "fun": lambda x, f=f: -f(x)[0] - x[-1], "jac": lambda x, f=f: -f(x)[1] - margin}
+            for f in self._limits
+        ]
+
+    def _affine(self, forms: Sequence[Affine]) -> tuple[Floats, Floats]:
+        matrix = np.zeros((len(forms), self._size + 1))
+        for row, form in zip(matrix, forms, strict=True):
+            row[list(form.terms)] = [float(value) for value in form.terms.values()]
+        return matrix, np.array([form.constant for form in forms], dtype=float)
+
+    def _rows(self, kind: str, forms: Sequence[Affine]) -> dict[str, object]:
+        matrix, shifts = self._affine(forms)
+        return {"type": kind, "fun": lambda x: matrix @ x + shifts, "jac": lambda x: matrix}
+
+    def _expression(self, expression: Objective) -> Estimate:
+        rows, function = hessian(expression.products), function_of(expression)
+        square, _ = self._affine([Affine(rows.get(j, {})) for j in range(self._size + 1)])
+        (slopes,), (constant,) = self._affine([Affine(expression.terms, expression.constant)])
+        arguments, shifts = self._affine(function.arguments if function else ())
+
+        def estimate(x: Floats) -> tuple[float, Floats]:
+            value, gradient = function.estimate(arguments @ x + shifts) if function else (0.0, shifts)
+            return value + constant + (
+                slopes + square @ x / 2
+            ) @ x, gradient @ arguments + slopes + square @ x
+
+        return estimate
+
+    def _excess(self, shape: Shape) -> Estimate:
+        if not isinstance(shape, ConeRow):
+            return self._expression(shape.expression)
+        matrix, shifts = self._affine([shape.limit, *shape.entries])
+
+        def estimate(x: Floats) -> tuple[float, Floats]:
+            values = matrix @ x + shifts
+            length = np.linalg.norm(values[1:])
+            return length - values[0], values[1:] @ matrix[1:] / (length or 1) - matrix[0]
+
+        return estimate
+
+
+def _tamed(estimate: Estimate) -> Estimate:
+    """Its inverse hyperbolic sine: the same signs and minima, with no huge slopes. It remembers one call."""
+    latest: dict[bytes, tuple[float, Floats]] = {}
+
+    def tamed(x: Floats) -> tuple[float, Floats]:
+        if (key := x.tobytes()) not in latest:
+            value, gradient = estimate(x) if np.isfinite(x).all() else (np.nan, x)
+            latest.clear()
+            latest[key] = np.arcsinh(value), gradient / np.hypot(1, value)
+        return latest[key]
+
+    return tamed
