@@ -12,43 +12,70 @@ import numpy as np
 
 from lexpoint.kernels.compiler import helper
 from lexpoint.kernels.memory import Array, zeros
-from lexpoint.kernels.vector import SHORTS, Pointer, at, load, store
+from lexpoint.kernels.vector import (
+    FLOATS,
+    SHORTS,
+    Pointer,
+    at,
+    copysign,
+    lanes_below,
+    load,
+    opaque,
+    rounded,
+    spread,
+    store,
+    strides,
+    to_floats,
+    to_integers,
+)
 
-_POINT = 10
-UNIT = 1 << _POINT
+UNIT = 1024
 
-_BATCH = 96
-_CHILDREN = 7  # Only this many values nearest to the offset are tried.
-_ROOM = _BATCH * (_CHILDREN + 1)
+_BATCH = 128
+_RANKS = 7  # Only this many values nearest to the offset are tried.
+_ROOM = _BATCH * _RANKS
+_ROOT = _ROOM  # The trial of a node that has no parent.
+_PER_UNIT, _ONE, _NEVER = np.float32(1 / UNIT), np.float32(1), np.float32(np.inf)
+
+_SET_BITS = np.array([sorted(range(8), key=lambda bit: not bits >> bit & 1) for bits in range(256)], np.int32)  # noqa: B023
+_BIT_COUNTS = np.array([bits.bit_count() for bits in range(256)], np.int32)
 
 
 class Tree(NamedTuple):
-    """The nodes in hand at each level. Those at level i have the coordinates from i up fixed."""
+    """The nodes in hand at each level. Those at level i have the coordinates from i up fixed.
+
+    They come from one batch of parents. Trial `rank * _BATCH + j` gives parent j its `rank`-th nearest value.
+    """
 
     limits: Array  # [level]: the greatest squared norm that is kept
-    squares: Array  # [level]: the squared Gram-Schmidt length, for offsets in fixed point
+    squares: Array  # [level]: the squared Gram-Schmidt length
     shifts: Array  # [level, lower level]: the change of the offset for each unit
     counts: Array  # [level]
     cursors: Array  # [level]: how many nodes have been expanded
+    batches: Array  # [level]: the first parent
+    trial_norms: Array  # [trial]
+    trial_values: Array  # [level, trial]
+    trials: Array  # [level, node]
     norms: Array  # [level, node]
-    parents: Array  # [level, node]; -1 for a root
-    values: Array  # [level, node]
     keys: Array  # [level, node]: the offset of the next level
     offsets: Array  # [level, node * width + lower level]
 
 
 def new_tree(dimension: int) -> Tree:
     levels, width = dimension + 1, -(-dimension // SHORTS) * SHORTS
+    room = _ROOM + 3 * FLOATS  # An odd length keeps the levels apart in the cache.
     return Tree(
         zeros(np.float32, levels),
         zeros(np.float32, levels),
         zeros(np.int16, levels, width),
         zeros(np.int64, levels),
         zeros(np.int64, levels),
-        zeros(np.float32, levels, _ROOM + 24),  # The odd lengths keep the levels apart in the cache.
-        zeros(np.int32, levels, _ROOM + 24),
-        zeros(np.int32, levels, _ROOM + 24),
-        zeros(np.int32, levels, _ROOM + 24),
+        zeros(np.int64, levels),
+        zeros(np.float32, room),
+        zeros(np.int32, levels, room),
+        zeros(np.int32, levels, room),
+        zeros(np.float32, levels, room),
+        zeros(np.int32, levels, room),
         zeros(np.int16, levels, (_ROOM + 3) * width),
     )
 
@@ -56,63 +83,59 @@ def new_tree(dimension: int) -> Tree:
 @helper
 def plant(tree: Tree, level: int, norm: float) -> None:
     """Make the only node at this level a root, with coordinate 1 and the level's own shifts as its offsets."""
-    for lower in range(0, level, SHORTS):
+    for lower in strides(0, level, SHORTS):
         store(at(tree.offsets, level), lower, load(at(tree.shifts, level), lower))
-    at(tree.norms, level)[0], at(tree.parents, level)[0], at(tree.values, level)[0] = norm, -1, 1
-    at(tree.keys, level)[0] = at(tree.shifts, level)[level - 1]
+    store(at(tree.norms, level), 0, spread(_NEVER))
+    at(tree.norms, level)[0], at(tree.keys, level)[0] = norm, at(tree.shifts, level)[level - 1]
+    at(tree.trials, level)[0], at(tree.trial_values, level)[_ROOT] = _ROOT, 1
     at(tree.counts)[level], at(tree.cursors)[level] = 1, 0
 
 
 @helper
-def _try_child(tree: Tree, level: int, parent: int, step: int, count: int) -> int:
-    """Write the child that is `step` from the nearest, towards the second nearest; count it if it is kept."""
-    key = at(tree.keys, level + 1)[parent]
-    nearest = (UNIT // 2 - key) >> _POINT
-    value = nearest + (-step if key + (nearest << _POINT) > 0 else step)
-    height = np.float32(np.int32(key + (value << _POINT)))
-    norm = at(tree.norms, level + 1)[parent] + height * height * at(tree.squares)[level]
-    at(tree.norms, level)[count], at(tree.parents, level)[count], at(tree.values, level)[count] = (
-        norm,
-        parent,
-        value,
-    )
-    return count + (norm < at(tree.limits)[level])
-
-
-@helper
-def _children(tree: Tree, level: int) -> int:
-    """Fill this level with the children of the next nodes above it."""
-    parents = at(tree.parents, level)
-    cursor, available = at(tree.cursors)[level + 1], at(tree.counts)[level + 1]
-    count = 0
-    while cursor < available and count < _BATCH:
-        stop = available if available - cursor < _BATCH else cursor + _BATCH * 2 // 3
-        first = count
-        for parent in range(cursor, stop):
-            count = _try_child(tree, level, parent, 0, count)
-        step = 1
-        while (
-            first < count and 2 * step != _CHILDREN + 1
-        ):  # Only a parent whose last child was kept has more.
-            last = count
-            for sibling in range(first, last):
-                count = _try_child(tree, level, parents[sibling], step, count)
-            first, step = last, -step if step > 0 else 1 - step
-        cursor = stop
-    at(tree.cursors)[level + 1] = cursor
+def _try_values(tree: Tree, level: int) -> int:
+    """Take the next batch of nodes above this level, and keep the trials that stay within its limit."""
+    first, available = at(tree.cursors)[level + 1], at(tree.counts)[level + 1]
+    size = available - first
+    if size > _BATCH:
+        size = _BATCH if size > 2 * _BATCH else (size // 2 + FLOATS - 1) & -FLOATS
+    keys, norms = at(tree.keys, level + 1, first), at(tree.norms, level + 1, first)
+    square, limit, trials = at(tree.squares)[level], at(tree.limits)[level], at(tree.trials, level)
+    count, step = 0, np.float32(0)
+    for rank in strides(0, _ROOM, _BATCH):
+        before = count
+        for parent in strides(0, size, FLOATS):
+            centres = to_floats(load(keys, parent)) * -_PER_UNIT
+            nearest = rounded(centres)
+            values = nearest + step * copysign(_ONE, centres - nearest)
+            sums = load(norms, parent) + (values - centres) * (values - centres) * square
+            store(at(tree.trial_norms), rank + parent, sums)
+            store(at(tree.trial_values, level), rank + parent, to_integers(values))
+            kept = lanes_below(sums, limit)
+            store(trials, count, load(at(_SET_BITS, kept), 0) + (rank + parent))
+            count += at(_BIT_COUNTS)[kept]
+        if count == before:
+            break
+        step = -step if step > 0 else _ONE - step
+    at(tree.batches)[level], at(tree.cursors)[level + 1] = first, first + size
     at(tree.counts)[level], at(tree.cursors)[level] = count, 0
     return count
 
 
 @helper
-def _shift_offsets(tree: Tree, level: int, count: int, vectors: int) -> None:
-    above, here, shifts = at(tree.offsets, level + 1), at(tree.offsets, level), at(tree.shifts, level)
-    width, parent_width = vectors * SHORTS, (level + SHORTS) & -SHORTS
-    for node in range(count):
-        source, value = at(tree.parents, level)[node] * parent_width, at(tree.values, level)[node]
-        at(tree.keys, level)[node] = above[source + level - 1] + value * shifts[level - 1]
+def _make_nodes(tree: Tree, level: int, count: int, width: int) -> None:
+    parent_width = (level + SHORTS) & -SHORTS
+    above = at(tree.offsets, level + 1, at(tree.batches)[level] * parent_width)
+    here, shifts, norms = at(tree.offsets, level), at(tree.shifts, level), at(tree.norms, level)
+    for node in strides(0, count, 1):
+        trial = at(tree.trials, level)[node]
+        source, value = (trial & (_BATCH - 1)) * parent_width, at(tree.trial_values, level)[trial]
+        norms[node] = at(tree.trial_norms)[trial]
         for lower in range(0, width, SHORTS):
             store(here, node * width + lower, load(above, source + lower) + value * load(shifts, lower))
+    if width > 0:
+        for node in strides(0, count, 1):
+            at(tree.keys, level)[node] = here[node * width + level - 1]
+    store(norms, count, spread(_NEVER))
 
 
 @helper
@@ -126,26 +149,34 @@ def advance(tree: Tree, top: int, work: int) -> tuple[bool, int]:
             level += 1
         if level > top:
             return False, spent
-        level -= 1
-        count = _children(tree, level)
+        level = opaque(level - 1)
+        count = _try_values(tree, level)
         spent += 40 + 4 * count
+        width = (level + SHORTS - 1) & -SHORTS
+        if width == SHORTS:  # A constant lets LLVM unroll the inner loop.
+            _make_nodes(tree, level, count, SHORTS)
+        elif width == 2 * SHORTS:
+            _make_nodes(tree, level, count, 2 * SHORTS)
+        elif width == 3 * SHORTS:
+            _make_nodes(tree, level, count, 3 * SHORTS)
+        elif width == 4 * SHORTS:
+            _make_nodes(tree, level, count, 4 * SHORTS)
+        else:
+            _make_nodes(tree, level, count, width)
         if level == 0:
             if count > 0:
                 break
             level = 1
-        elif level <= SHORTS:  # A constant lets LLVM unroll the inner loop.
-            _shift_offsets(tree, level, count, 1)
-        elif level <= 2 * SHORTS:
-            _shift_offsets(tree, level, count, 2)
-        elif level <= 3 * SHORTS:
-            _shift_offsets(tree, level, count, 3)
-        else:
-            _shift_offsets(tree, level, count, (level + SHORTS - 1) // SHORTS)
     return True, spent
 
 
 @helper
 def read_leaf(tree: Tree, node: int, top: int, coordinates: Pointer) -> None:
-    for level in range(top + 1):
-        coordinates[level] = at(tree.values, level)[node] if node >= 0 else 0
-        node = at(tree.parents, level)[node] if node >= 0 else node
+    for level in strides(0, top + 1, 1):
+        coordinates[level] = 0
+    for level in strides(0, top + 1, 1):
+        trial = at(tree.trials, level)[node]
+        coordinates[level] = at(tree.trial_values, level)[trial]
+        if trial == _ROOT:
+            return
+        node = at(tree.batches)[level] + (trial & (_BATCH - 1))

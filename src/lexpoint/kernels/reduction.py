@@ -8,10 +8,11 @@ import numpy as np
 from lexpoint.kernels.compiler import helper, kernel
 from lexpoint.kernels.enumeration import UNIT, Tree, advance, plant, read_leaf
 from lexpoint.kernels.memory import Array, zeros
-from lexpoint.kernels.vector import DOUBLES, at, load, store, strides
+from lexpoint.kernels.vector import DOUBLES, at, load, spread, store, strides, total
 
 _LOVASZ = 0.99
 _MOST_SWAPS = 1_000_000  # Rounding can make LLL cycle.
+_LONGEST_BLOCK = 200_000_000  # Work on one block, which cannot be interrupted.
 
 
 class Basis(NamedTuple):
@@ -93,7 +94,7 @@ def _lll(basis: Basis, first: int, start: int, stop: int) -> int:
         steps += 1
     for vector in range(max(first, 1), stop):
         _size_reduce(basis, vector, 0)
-    return (steps + 4 * (stop - first)) * (60 + basis.dimension)
+    return (steps + stop - first) * (30 + basis.dimension)
 
 
 @helper
@@ -113,7 +114,7 @@ def _insert(basis: Basis, first: int, size: int) -> None:
 def _load_levels(basis: Basis, tree: Tree, first: int, size: int, rows: int) -> None:
     for lower in range(size):
         length = at(basis.triangle, first + lower)[first + lower]
-        at(tree.squares)[lower] = (length / UNIT) ** 2
+        at(tree.squares)[lower] = length * length
         inverse = UNIT / length
         for level in range(lower + 1, rows):
             at(tree.shifts, level)[lower] = int(
@@ -130,14 +131,14 @@ def _find_shorter(basis: Basis, tree: Tree, first: int, size: int, pruning: Arra
     logarithm = 0.0
     for level in range(size):
         logarithm += math.log(squares[level])
-    radius = UNIT * UNIT * min(_LOVASZ * squares[0], shares[size] * math.exp(logarithm / size))
+    radius = min(_LOVASZ * squares[0], shares[size] * math.exp(logarithm / size))
     for level in range(size):
         limits[level] = radius * shares[level]
     for level in range(1, size):
-        plant(tree, level, squares[level] * (UNIT * UNIT))
-    found, more, work = False, True, 4 * size * size
-    while more and work < _MOST_SWAPS * 200:
-        more, spent = advance(tree, size - 1, _MOST_SWAPS * 200)
+        plant(tree, level, squares[level])
+    found, more, work = False, True, size * size
+    while more and work < _LONGEST_BLOCK:
+        more, spent = advance(tree, size - 1, _LONGEST_BLOCK)
         work += spent
         for leaf in range(at(tree.counts)[0]):
             norm = at(tree.norms, 0)[leaf]
@@ -170,23 +171,43 @@ def tour(
 
 
 @kernel
-def shuffle(basis: Basis, first: int, random: Array) -> None:
-    """Spoil the basis from `first` on. Each row of `random` is a sign and two numbers that choose vectors."""
-    count = basis.dimension - first
+def shuffle(basis: Basis, random: Array) -> None:
+    """For each row of `random`, add to one vector an earlier one, and move it forward."""
     for step in range(len(random)):
         choice = at(random, step)
-        index = first + 1 + choice[1] % (count - 1)
-        _subtract(basis, index, first + choice[2] % (index - first), 1.0 - 2 * (choice[0] & 1))
-        for position in range(index, first + choice[0] // 2 % (index - first), -1):
+        index = 1 + choice[1] % (basis.dimension - 1)
+        _subtract(basis, index, choice[2] % index, 1.0 - 2 * (choice[0] & 1))
+        for position in range(index, choice[0] // 2 % index, -1):
             _swap(basis, position)
 
 
 @kernel
-def start_search(basis: Basis, tree: Tree) -> None:
-    """Move the target next to the origin, and make it the root of the tree."""
-    dimension = basis.dimension
+def start_search(basis: Basis, tree: Tree, original: Array, vectors: Array, scratch: Array) -> None:
+    """Move the target next to the origin, and make it the root of the tree.
+
+    `vectors` gets the basis and the target in the terms of `original`. The triangle is computed anew from
+    them, so that its errors do not pile up.
+    """
+    dimension, width = basis.dimension, original.shape[1]
     for vector in range(1, dimension + 1):
         _size_reduce(basis, vector, 0)
+    for vector in range(dimension + 1):
+        row, heights = at(scratch, vector), at(basis.triangle, vector)
+        for entry in strides(0, width, DOUBLES):
+            sums = load(at(original, dimension), entry) * (1.0 if vector == dimension else 0.0)
+            for source in strides(0, dimension, 1):
+                sums += at(basis.transform, vector)[source] * load(at(original, source), entry)
+            store(row, entry, sums)
+        for entry in strides(0, width, 1):
+            at(vectors, vector)[entry] = row[entry]
+        for earlier in strides(0, min(vector + 1, dimension), 1):
+            other, sums = at(scratch, earlier), spread(0.0)
+            for entry in strides(0, width, DOUBLES):
+                sums += load(row, entry) * load(other, entry)
+            heights[earlier] = math.sqrt(total(sums)) if earlier == vector else total(sums)
+            factor = 1 - 1 / heights[earlier] if earlier == vector else heights[earlier]
+            for entry in strides(0, width, DOUBLES):
+                store(row, entry, load(row, entry) - factor * load(other, entry))
     _load_levels(basis, tree, 0, dimension, dimension + 1)
     for level in range(dimension):
         at(tree.counts)[level] = at(tree.cursors)[level] = 0

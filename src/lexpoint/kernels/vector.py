@@ -159,6 +159,29 @@ def lane_of(_: Any, vector: Any, value: Any) -> Any:
 
 
 @intrinsic
+def lanes_below(_: Any, vector: Any, value: Any) -> Any:
+    """A bit for each lane, set if the lane is less than the value."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        less = builder.fcmp_ordered("<", values[0], _spread(context, builder, values[1], value, vector))
+        return builder.zext(builder.bitcast(less, ir.IntType(vector.lanes)), ir.IntType(64))
+
+    return types.int64(vector, value), lower
+
+
+def _conversion(element: Any, instruction: str) -> Callable[[Vector], Vector]:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return getattr(builder, instruction)(values[0], context.get_value_type(signature.return_type))
+
+    return intrinsic(lambda _, vector: (VectorType(element)(vector), lower))
+
+
+to_floats = _conversion(types.float32, "sitofp")
+to_integers = _conversion(types.int32, "fptosi")
+rounded = intrinsic(lambda _, vector: (vector(vector), _lanewise(_llvm("rint"))))
+
+
+@intrinsic
 def spread(_: Any, value: Any) -> Any:
     """A vector with the value in every lane."""
     return VectorType(value)(value), _lanewise(lambda _, vector: vector)

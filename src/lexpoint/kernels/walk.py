@@ -207,7 +207,7 @@ def descend(
 
 @kernel
 def sample(walker: Walker, prefixes: Array, results: Array) -> None:
-    """For each prefix: the next coordinate's highest and lowest candidates, and the work on the prefix's node."""
+    """For each prefix: the next coordinate's highest and lowest candidates, and its node's work and norm."""
     geometry, rows, rules, path, _, tally = walker
     values, length = at(path.values), prefixes.shape[1]
     reached = 0
@@ -231,3 +231,4 @@ def sample(walker: Walker, prefixes: Array, results: Array) -> None:
         result = at(results, index)
         result[0], result[1] = (high, low) if low <= high < math.inf else (0.0, 1.0)
         result[2] = at(tally)[WORK] - before
+        result[3] = at(path.norms)[depth] if depth == length else geometry.radius_squared

@@ -7,7 +7,7 @@ import numpy as np
 
 from lexpoint.budget import Budget
 from lexpoint.kernels import reduction
-from lexpoint.kernels.enumeration import new_tree
+from lexpoint.kernels.enumeration import Tree, new_tree
 from lexpoint.kernels.memory import Array
 
 LARGEST_BLOCK = 70
@@ -21,16 +21,20 @@ class Reducer:
     `triangle` has a row for each vector and a last one for the target, in Gram-Schmidt coordinates.
     """
 
-    def __init__(self, triangle: Array) -> None:
+    def __init__(self, triangle: Array, transform: Array | None = None, tree: Tree | None = None) -> None:
         self.dimension = triangle.shape[1]
-        self.basis = reduction.new_basis(triangle, np.eye(*triangle.shape))
-        self.tree = new_tree(self.dimension)
+        self.basis = reduction.new_basis(triangle, np.eye(*triangle.shape) if transform is None else transform)
+        self.tree = tree or new_tree(self.dimension)
         self.work = 0
 
     @property
     def lengths(self) -> Array:
         """Of the Gram-Schmidt vectors."""
         return np.abs(np.diagonal(self.basis.triangle)[: self.dimension])
+
+    @property
+    def triangle(self) -> Array:
+        return self.basis.triangle[:, : self.dimension]
 
     @property
     def transform(self) -> Array:
@@ -47,15 +51,9 @@ class Reducer:
             )
             self.work += work
 
-    def shuffle(self, first: int, steps: int, random: np.random.Generator) -> None:
-        """Spoil the vectors from `first` on, so that reducing them again gives another basis."""
-        if self.dimension - first > 1:
-            reduction.shuffle(self.basis, first, random.integers(2**30, size=(steps, 3)))
-
-
-import os
-
-PA, PB, PG = map(float, os.environ.get("PRUNE", "1.0,2,1.1").split(","))
+    def shuffle(self, random: np.random.Generator) -> None:
+        """Spoil the basis, so that reducing it again gives an unrelated one."""
+        reduction.shuffle(self.basis, random.integers(2**30, size=(self.dimension, 3)))
 
 
 @functools.cache
@@ -64,7 +62,7 @@ def _pruning() -> Array:
     table = np.zeros((LARGEST_BLOCK + 1, LARGEST_BLOCK + 1))
     for size in range(2, LARGEST_BLOCK + 1):
         fixed = size - np.arange(size)
-        table[size, :size] = np.minimum(1, (PA * fixed + PB) / size)
+        table[size, :size] = np.minimum((fixed + 2) / size, 1)
         heuristic = math.exp(2 * math.lgamma(size / 2 + 1) / size) / math.pi
-        table[size, size] = heuristic * PG * (1 + 3 / size)
+        table[size, size] = heuristic * (1.1 + 3 / size)
     return table

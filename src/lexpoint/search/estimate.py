@@ -9,27 +9,33 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lexpoint.budget import Budget
 from lexpoint.integers import Integers
-from lexpoint.walks.base import Interval, Walk
+from lexpoint.walks.base import Interval, Spans, Walk
 
 _CALL_WORK = 60_000
-_HUGE = 1e250
+_HUGE = 1e200
+_WIDEST = 10**50
 
 
 class Level(NamedTuple):
-    """Nodes of one depth, in descending order. Each stands for `weight` nodes of the tree."""
+    """Nodes of one depth, in descending order. Each stands for `weights[i]` nodes of the tree."""
 
     prefixes: Integers
-    weight: float
-    work: float  # Of all the nodes that they stand for.
-    high: Integers
-    low: Integers
+    weights: NDArray[np.float64]
+    spans: Spans
 
     @property
-    def widths(self) -> Integers:
-        return np.maximum(self.high - self.low + 1, 0)
+    def work(self) -> float:
+        """Of all the nodes that they stand for."""
+        return float(self.weights @ self.spans.work)
+
+    @property
+    def widths(self) -> NDArray[np.float64]:
+        widths = self.spans.high - self.spans.low + 1
+        return np.clip(widths, 0, _WIDEST if widths.dtype == object else None).astype(np.float64)
 
 
 @dataclass(frozen=True)
@@ -43,7 +49,7 @@ class Profile:
     @classmethod
     def of(cls, levels: list[Level], dimension: int) -> "Profile":
         last = levels[-1]
-        points = last.weight * _float(last.widths.sum()) if last.prefixes.shape[1] == dimension - 1 else 0.0
+        points = float(last.weights @ last.widths) if last.prefixes.shape[1] == dimension - 1 else 0.0
         return cls(sum(level.work for level in levels), points, levels)
 
     @property
@@ -63,10 +69,10 @@ class Profile:
     def _marks(self) -> tuple[list[tuple[float, ...]], list[float]]:
         """The sampled nodes of the depths that matter, ascending, and the work before each."""
         weighted = sorted(
-            (tuple(prefix), level.work / len(level.prefixes))
+            (tuple(prefix), work)
             for level in self.levels
             if level.work > self.work / (10 * len(self.levels))
-            for prefix in level.prefixes.tolist()
+            for prefix, work in zip(level.prefixes.tolist(), (level.weights * level.spans.work).tolist(), strict=True)
         )
         return [mark for mark, _ in weighted], [0.0, *itertools.accumulate(work for _, work in weighted)]
 
@@ -88,7 +94,7 @@ def estimate(walk: Walk, allowance: float, random: np.random.Generator, budget: 
 
 def sampling_work(levels: list[Level]) -> float:
     """About what these levels took to sample: each node is reached from the root, and shares half its path."""
-    node_work = [level.work / (level.weight * len(level.prefixes)) + 10 for level in levels]
+    node_work = [float(level.spans.work.mean()) + 10 for level in levels]
     paths = zip(levels, itertools.accumulate(node_work), strict=True)
     return sum(len(level.prefixes) * path / 2 for level, path in paths)
 
@@ -96,35 +102,31 @@ def sampling_work(levels: list[Level]) -> float:
 def descend(
     walk: Walk, above: Level | None, samples: int, random: np.random.Generator, budget: Budget
 ) -> Iterator[Level]:
-    """The levels below one, or from the root. Each is an evenly spaced sample of the last one's children."""
+    """The levels below one, or from the root. Each is a sample of the last one's children."""
     while True:
         if above is None:
-            prefixes, weight = np.zeros((1, 0), np.int64), 1.0
+            prefixes, weights = np.zeros((1, 0), np.int64), np.ones(1)
         elif above.prefixes.shape[1] + 1 == walk.frame.dimension or not above.widths.any():
             return
         else:
-            prefixes, weight = _children(above, samples, random)
-        high, low, work = walk.spans(prefixes, budget)
-        above = Level(prefixes, weight, weight * float(work.sum()), high, low)
+            prefixes, weights = _children(above, samples, random)
+        above = Level(prefixes, weights, walk.spans(prefixes, budget))
         yield above
 
 
-def _children(level: Level, samples: int, random: np.random.Generator) -> tuple[Integers, float]:
-    widths = level.widths
-    if widths.dtype != object and widths.max() > 2**36:
-        widths = widths.astype(object)
-    ends = np.cumsum(widths)
-    total = int(ends[-1])
-    samples = min(samples, total)
-    places = (
-        np.arange(samples).astype(widths.dtype) * total + int(random.integers(min(total, 2**62)))
-    ) // samples
-    parents = np.searchsorted(ends, places, side="right")
-    values = level.low[parents] + (ends[parents] - 1 - places)
-    return np.column_stack([level.prefixes[parents], values]), min(
-        level.weight * _float(total) / samples, _HUGE
-    )
-
-
-def _float(number: int) -> float:
-    return float(min(int(number), 10**50))
+def _children(level: Level, samples: int, random: np.random.Generator) -> tuple[Integers, NDArray[np.float64]]:
+    """Evenly spaced children, more closely where more descendants are likely, with the weights that undo that."""
+    widths, promise = level.widths, level.spans.promise
+    chances = np.where(widths > 0, level.weights if promise is None else level.weights * promise, 0.0)
+    for _ in range(3):  # What a chance loses by being held to 1 goes to the others.
+        chances = np.minimum(chances * (samples / (chances @ widths)), 1.0)
+    if widths.sum() <= samples:
+        chances = np.sign(widths)
+    ends = np.cumsum(chances * widths)
+    places = np.arange(random.random() * min(ends[-1], 1.0), ends[-1])
+    parents = np.minimum(np.searchsorted(ends, places, side="right"), np.flatnonzero(widths)[-1])
+    steps = np.clip((ends[parents] - places) // chances[parents], 0, widths[parents] - 1)
+    low = level.spans.low[parents]
+    values = low + (np.array(list(map(int, steps)), object) if low.dtype == object else steps.astype(np.int64))
+    weights = np.minimum(level.weights[parents] / chances[parents], _HUGE)
+    return np.column_stack([level.prefixes[parents], values]), weights

@@ -75,6 +75,7 @@ class Spans(NamedTuple):
     high: Integers
     low: Integers
     work: NDArray[np.float64]
+    promise: NDArray[np.float64] | None = None  # A guess at the relative sizes of the subtrees, to sample by.
 
 
 class Bounds(NamedTuple):

@@ -20,6 +20,7 @@ from lexpoint.walks.geometry import Picture
 
 _EXACT_LIMIT = 2**49
 _TABLEAU_BYTES = 100_000_000
+_DECAY = 0.35  # A subtree shrinks about exponentially with the squared norm of its root.
 
 
 class CompiledWalk:
@@ -56,10 +57,13 @@ class CompiledWalk:
 
     def spans(self, prefixes: Integers, budget: Budget) -> Spans:
         budget.check()
-        results = np.empty((len(prefixes), 3))
+        results = np.empty((len(prefixes), 4))
         with self._walker() as walker:
             walk.sample(walker, np.ascontiguousarray(prefixes, np.float64), results)
-        return Spans(results[:, 0].astype(np.int64), results[:, 1].astype(np.int64), results[:, 2])
+        high, low, work, norms = results.T
+        decay = _DECAY * self.frame.dimension / self.picture.radius_squared
+        promise = np.exp(np.maximum(decay * (norms.min() - norms), -10))
+        return Spans(high.astype(np.int64), low.astype(np.int64), work, promise)
 
     @contextlib.contextmanager
     def _walker(self) -> Iterator[walk.Walker]:

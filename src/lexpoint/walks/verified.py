@@ -48,11 +48,11 @@ class VerifiedWalk:
         return Slice(Runs.of(runs, dimension), points, rest, floors, nodes, lps, work)
 
     def spans(self, prefixes: Integers, budget: Budget) -> Spans:
-        high, low, work = self.inner.spans(prefixes, budget)
+        high, low, work, promise = self.inner.spans(prefixes, budget)
         depth = prefixes.shape[1]
         if depth == self.frame.dimension - 1:
             work = work + (high >= low) * self._judge.span_work(depth)
-        return Spans(high, low, work)
+        return Spans(high, low, work, promise)
 
 
 def _after(prefix: Prefix, rest: Interval | None) -> Interval | None:

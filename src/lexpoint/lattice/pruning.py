@@ -1,0 +1,61 @@
+"""How narrowly a probe should prune, by the Gaussian heuristic."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lexpoint.kernels.memory import Array, padded, zeros
+from lexpoint.kernels.probing import prune
+
+NODE_WORK = 4
+
+_BINS = 128
+_OVERSHOOT = 1.015  # Covers the search's fixed-point rounding.
+_ROUNDS = 30
+
+
+class Sphere(NamedTuple):
+    """The mean and standard deviation of a point's squared distance from the target."""
+
+    mean: float
+    deviation: float
+
+
+class Pruning(NamedTuple):
+    """The greatest squared norm to keep at each level, the work that takes, and the chance of a given point."""
+
+    limits: Array
+    work: float
+    chance: float
+
+
+def best_pruning(lengths: Array, sphere: Sphere, overhead: float, price: float | None) -> Pruning:
+    """The pruning with the least work for each success, where every try also costs `overhead`.
+
+    For any `price` of a success, the kernel finds the pruning with the greatest net gain. That pruning's own
+    work for each success is a better price (Dinkelbach's method).
+    """
+    width = (sphere.mean + 2 * sphere.deviation) / (_BINS - 1)
+    densities = math.sqrt(width) / lengths
+    # Children at each distance in bins: the second difference of the twice integrated count.
+    integral = 4 / 3 * np.maximum(np.arange(-1, _BINS + 1), 0) ** 1.5
+    steps = padded(np.float64, np.concatenate([np.zeros(_BINS), np.diff(integral, 2)]))
+    bins, scratch = np.full(len(lengths), _BINS), zeros(np.float64, 2, _BINS)
+    nodes = prune(densities, steps, np.zeros(_BINS), bins, scratch)
+    scores = (np.arange(_BINS) * width - sphere.mean) / max(sphere.deviation, width / 4)
+    likelihoods = np.exp(-(scores**2) / 2)
+    chances = likelihoods / likelihoods.sum() / np.maximum(scratch[0], 1e-200)  # Of each leaf being the point.
+    result = Pruning(bins * width, NODE_WORK * nodes, 1.0)
+    price = overhead + result.work if price is None else 2 * price
+    for _ in range(_ROUNDS):
+        bins[:] = 0
+        work = NODE_WORK * prune(densities, steps, chances * (price / NODE_WORK), bins, scratch)
+        if not (chance := float(scratch[0] @ chances)) > 0:
+            price *= 100
+            continue
+        result = Pruning((bins - 0.5) * width * _OVERSHOOT, work, chance)
+        price, last = (overhead + work) / chance, price
+        if 0.7 < price / last < 1.3:
+            break
+    return result
