@@ -17,6 +17,7 @@ from lexpoint.convex import (
     complete,
     descent,
     enclose,
+    folded,
     lower_bound,
     negated,
     quadratic_row,
@@ -145,6 +146,13 @@ def test_least_squares_has_its_real_minimum_as_a_bound():
     assert walk_points(at_most(model, limit, strict=True)) == [x for x in values if values[x] < limit]
 
 
+def test_folding_keeps_every_value_of_a_low_rank_objective():
+    """(6x + 10y + 15z - 1/4)^2, where the sum takes every whole value."""
+    row = np.array([6, 10, 15])
+    model = folded(model_of(objective=Quadratic(np.outer(row, row), -row / 2, 1 / 16)), Budget())
+    assert {row @ point for point in walk_points(at_most(model, 9))} == {-2, -1, 0, 1, 2, 3}
+
+
 def test_no_lower_bound_on_a_trough_that_slopes():
     assert lower_bound(model_of(objective=Quadratic([[1, 0], [0, 0]], [0, 1])), Budget()) is None
 
@@ -270,6 +278,13 @@ def test_free_least_squares_finds_a_planted_point_in_a_skewed_basis():
     b = A @ planted + noise
     result = lexpoint.solve(lexpoint.Problem(objective=Quadratic(A.T @ A, -2 * b @ A, b @ b)))
     assert (result.status, result.point, result.objective) == ("optimal", tuple(planted), noise @ noise)
+
+
+def test_an_objective_beyond_the_range_of_floats():
+    target = np.array([10**400, -7 * 10**400 - 1])
+    square = np.array([[3, 1], [1, 2]])
+    result = lexpoint.solve(lexpoint.Problem(objective=Quadratic(square, -2 * target @ square)))
+    assert (result.status, result.point) == ("optimal", tuple(target))
 
 
 def test_an_irrational_optimum_is_bounded_but_not_called_optimal():

@@ -2,9 +2,10 @@
 
 from lexpoint.convex.completion import complete
 from lexpoint.convex.constraints import QuadraticRow, negated, quadratic_row, require_convex
-from lexpoint.convex.enclosure import OpenVariableError, descent, enclose, trial_boxes
+from lexpoint.convex.enclosure import OpenVariableError, enclose
 from lexpoint.convex.objective import at_most, lower_bound, step_of
 from lexpoint.convex.relaxation import Relaxation
+from lexpoint.convex.unbounded import descent, folded, trial_boxes
 
 __all__ = [
     "OpenVariableError",
@@ -14,6 +15,7 @@ __all__ = [
     "complete",
     "descent",
     "enclose",
+    "folded",
     "lower_bound",
     "negated",
     "quadratic_row",

@@ -131,17 +131,9 @@ def _guess(model: Model, budget: Budget) -> Point | None:
     return (Smooth if _rests_on_function(model) else Conic)(model, budget).minimize(model, model.objective)
 
 
-def boxed(model: Model, centre: Point, radius: int) -> Model:
-    """The model with each missing bound set at this distance from the centre."""
-    lower = (x - radius if low is None else low for x, low in zip(centre, model.lower, strict=True))
-    upper = (x + radius if high is None else high for x, high in zip(centre, model.upper, strict=True))
-    return replace(model, lower=tuple(lower), upper=tuple(upper))
-
-
 def _snapped(model: Model, guess: Point | None, budget: Budget) -> Iterator[Point]:
     """Exact points near a guess, simple ones first, also on the face of the rows that it seems to touch."""
-    if guess is None:
-        return
+    guess = guess or clamp((0,) * model.size, model)
     faces: list[list[Row]] = []
     for gap in (0, Fraction(1, 10**8), Fraction(1, 10**5)):
         if (touched := list(_touched(model, guess, gap))) not in faces:

@@ -1,19 +1,17 @@
-"""Bounds for the variables of a convex model, and what can be done where there are none."""
+"""Bounds for the variables of a convex model."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from lexpoint.budget import Budget
-from lexpoint.convex.algebra import Affine, Sides, clamp, combine, hessian, identity, is_convex
-from lexpoint.convex.constraints import ConeRow, Shape, Sublevel, function_of, shapes
-from lexpoint.convex.continuous import best_point, boxed, real
-from lexpoint.convex.elimination import bound_rows, eliminate, narrowed, projected
+from lexpoint.convex.algebra import Affine, Sides, identity
+from lexpoint.convex.continuous import real
+from lexpoint.convex.elimination import eliminate, narrowed, projected
 from lexpoint.convex.extent import convex_quadrics, extent
 from lexpoint.convex.relaxation import Relaxation
 from lexpoint.errors import UnsupportedError
-from lexpoint.linear import LinearProgram, Ray
-from lexpoint.model import Model, Objective, Point, Row, Side, Terms
-from lexpoint.rational import common_denominator, quoted, ratio
+from lexpoint.model import Model, Side
+from lexpoint.rational import quoted, ratio
 
 
 class OpenVariableError(UnsupportedError):
@@ -92,54 +90,3 @@ def _by_cuts(model: Model, columns: list[int], budget: Budget) -> Model | None:
         if model.integer[j] and None in ends:
             break
     return narrowed(model, bounds)
-
-
-def trial_boxes(model: Model, budget: Budget) -> Iterator[Model]:
-    """Ever larger enclosed parts of a model that has no bounds, in which to look for a first point."""
-    reduced = eliminate(real(model), model.free, budget)
-    inner = reduced and best_point(reduced.model, budget)
-    centre = reduced.lift(inner) if reduced and inner else clamp((0,) * model.size, model)
-    for radius in (4**exponent for exponent in range(6)):
-        box = boxed(model, tuple(map(round, centre)), radius)
-        bounds = [(j, (box.lower[j], box.upper[j])) for j in range(model.size) if model.integer[j]]
-        if part := narrowed(model, bounds):
-            yield part
-
-
-def descent(model: Model, objective: Objective, budget: Budget) -> Point | None:
-    """A whole direction in which every point can move for ever as the objective falls without limit.
-
-    None does not prove that there is none: only directions that a linear program describes are tried.
-    """
-    falling = Sublevel(objective, "objective")
-    rows = [Row(row.terms, _zero(row.lower), _zero(row.upper)) for row in (*model.rows, *bound_rows(model))]
-    rows += [row for shape in (*shapes(model), falling) for row in _recession(shape)]
-    free = (None,) * model.size
-    outcome = LinearProgram(free, free, rows, budget).maximize(combine((-1, objective.terms)))
-    if not isinstance(outcome, Ray):
-        return None
-    scale = common_denominator(outcome.direction)
-    return tuple(int(entry * scale) for entry in outcome.direction)
-
-
-def _zero(side: Side) -> Side:
-    return None if side is None else 0
-
-
-def _recession(shape: Shape) -> Iterator[Row]:
-    """Rows on a direction which ensure that moving along it keeps the constraint satisfied."""
-    if isinstance(shape, ConeRow):
-        yield Row(shape.limit.terms, 0, None)
-        if is_convex(shape.quadric.products):
-            yield from _recession(Sublevel(shape.quadric, shape.name))
-        else:
-            # Then the norm grows no faster than the limit.
-            share = ratio(1, math.isqrt(len(shape.entries) - 1) + 1)
-            for entry in shape.entries:
-                for sign in (1, -1):
-                    yield Row(combine((sign, entry.terms), (-share, shape.limit.terms)), None, 0)
-        return
-    function = function_of(shape.expression)
-    steady: list[Terms] = [form.terms for form in function.arguments] if function else []
-    yield from (Row(terms, 0, 0) for terms in (*steady, *hessian(shape.expression.products).values()))
-    yield Row(shape.expression.terms, None, 0)

@@ -16,7 +16,15 @@ _GRID = 2**60
 
 
 def step_of(model: Model) -> Rational:
-    """A number of which any two values of the objective differ by a multiple; 0 if none is known."""
+    """A number of which any two values of the objective differ by a multiple; 0 if none is known.
+
+    The step of data that came from floating point is too fine to guide a search, and counts as none.
+    """
+    step = _exact_step(model)
+    return step if step.denominator <= 10**8 else 0
+
+
+def _exact_step(model: Model) -> Rational:
     objective = model.objective or Objective()
     if objective.function or not all(model.integer[j] for j in columns_of(objective)):
         return 0
@@ -30,7 +38,7 @@ def at_most(model: Model, value: Rational, strict: bool = False) -> Model:
     `Stopped.DONE`, but one for a value that is lower by a part in a million still ends, and proves a bound.
     """
     objective = model.objective or Objective()
-    if step := step_of(model):
+    if step := _exact_step(model):
         steps = Fraction(value - objective.constant) / step
         value = objective.constant + step * (math.ceil(steps) - 1 if strict else math.floor(steps))
         strict = False
