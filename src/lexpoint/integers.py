@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from flint import fmpz_mat
 from numpy.typing import ArrayLike, NDArray
 
 Integers = NDArray[Any]
@@ -21,11 +22,26 @@ def narrowed(values: ArrayLike) -> Integers:
     return array.astype(np.int64 if magnitude(array) < INT64_LIMIT else object, copy=False)
 
 
+def to_flint(array: Integers) -> Any:
+    return fmpz_mat(*array.shape, array.ravel().tolist())
+
+
+def from_flint(matrix: Any) -> Integers:
+    return narrowed(list(map(int, matrix.entries()))).reshape(matrix.nrows(), matrix.ncols())
+
+
 def product(left: Integers, right: Integers) -> Integers:
-    """The matrix product, which never overflows."""
+    """A vector or a matrix times a matrix, which never overflows."""
     if (
         object not in (left.dtype, right.dtype)
         and magnitude(left) * magnitude(right) * len(right) < INT64_LIMIT
     ):
         return left @ right
-    return narrowed(left.astype(object) @ right.astype(object))
+    rows = from_flint(to_flint(np.atleast_2d(left)) * to_flint(right))
+    return rows if left.ndim == 2 else rows[0]
+
+
+def independent(vectors: Integers) -> list[int]:
+    """The indices of the first vectors that span all of them."""
+    echelon, _, rank = to_flint(vectors.T).rref()
+    return [next(j for j in range(len(vectors)) if echelon[i, j]) for i in range(rank)]

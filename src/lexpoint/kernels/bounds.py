@@ -15,6 +15,7 @@ from lexpoint.kernels.simplex import SCALE, Simplex
 from lexpoint.kernels.vector import (
     DOUBLES,
     FLOATS,
+    Pointer,
     at,
     greatest,
     least,
@@ -43,13 +44,17 @@ class Geometry(NamedTuple):
     radius_squared: float
     holder_slack: float  # Covers all errors in comparing |w|_2^2 with |w|_1.
     certificate_slack: float  # Covers all errors in `u . v <= |u|_1`, relative to |u|_1.
-    lengths: Array  # [coordinate]
+    ceilings: Array  # [coordinate]: a proved box
+    floors: Array
+    lengths: Array
     inverse_lengths: Array
     shifts: Array  # [coordinate, later coordinate]: the change of the offset for each unit
     directions: Array  # [direction, entry of v]
     entries: Array  # [entry of v, direction]: the transpose
+    settled: Array  # [depth]: this many leading entries, in whole vectors, no longer change; 0 at the root
     closings: Array  # [coordinate]: where its entries start in `closed`
     closed: Array  # The entries of v that each coordinate is the last to change.
+    closed_inverses: Array  # 1 / that entry of the coordinate's direction
     closed_limit: float  # Covers all errors in comparing such an entry of w with 1.
     loosened: Array  # `directions`, with each closed entry in the unit that the LP gives it.
     ones_then_zeros: Array  # As many of each as `entries` is wide, for masking.
@@ -80,17 +85,27 @@ class Path(NamedTuple):
 
 
 @helper
-def ball_range(geometry: Geometry, path: Path, depth: int) -> tuple[float, float]:
-    """The highest and lowest values of this coordinate that keep w in the ball, and its closed entries in the cube."""
-    high = math.sqrt(max(geometry.radius_squared - at(path.norms)[depth], 0.0))
-    low = -high
+def closed_range(geometry: Geometry, depth: int, fixed_part: Pointer, offset: float) -> tuple[float, float]:
+    """The highest and lowest values of this coordinate that keep its closed entries within the cube."""
+    high, low = math.inf, -math.inf
     for index in strides(at(geometry.closings)[depth], at(geometry.closings)[depth + 1], 1):
-        entry = at(geometry.closed)[index]
-        inverse = 1.0 / np.float64(at(geometry.directions, depth + 1)[entry])
-        middle, reach = -inverse * at(path.fixed_part, depth)[entry], abs(inverse) * geometry.closed_limit
+        entry, inverse = at(geometry.closed)[index], at(geometry.closed_inverses)[index]
+        middle, reach = -inverse * fixed_part[entry], abs(inverse) * geometry.closed_limit
         high, low = min(high, middle + reach), max(low, middle - reach)
-    offset, inverse = at(path.offsets, depth)[depth], at(geometry.inverse_lengths)[depth]
+    inverse = at(geometry.inverse_lengths)[depth]
     return np.floor((high - offset) * inverse), np.ceil((low - offset) * inverse)
+
+
+@helper
+def next_range(geometry: Geometry, path: Path, depth: int) -> tuple[float, float]:
+    """The highest and lowest values of this coordinate that its box, the ball and its closed entries allow."""
+    reach = math.sqrt(max(geometry.radius_squared - at(path.norms)[depth], 0.0))
+    offset, inverse = at(path.offsets, depth)[depth], at(geometry.inverse_lengths)[depth]
+    high, low = closed_range(geometry, depth, at(path.fixed_part, depth), offset)
+    return (
+        min(high, at(geometry.ceilings)[depth], np.floor((reach - offset) * inverse)),
+        max(low, at(geometry.floors)[depth], np.ceil((-reach - offset) * inverse)),
+    )
 
 
 @helper

@@ -16,6 +16,7 @@ from lexpoint.kernels.vector import (
     FLOATS,
     SHORTS,
     Pointer,
+    append_lanes,
     at,
     copysign,
     lanes_below,
@@ -36,9 +37,6 @@ _RANKS = 7  # Only this many values nearest to the offset are tried.
 _ROOM = _BATCH * _RANKS
 _ROOT = _ROOM  # The trial of a node that has no parent.
 _PER_UNIT, _ONE, _NEVER = np.float32(1 / UNIT), np.float32(1), np.float32(np.inf)
-
-_SET_BITS = np.array([sorted(range(8), key=lambda bit: not bits >> bit & 1) for bits in range(256)], np.int32)  # noqa: B023
-_BIT_COUNTS = np.array([bits.bit_count() for bits in range(256)], np.int32)
 
 
 class Tree(NamedTuple):
@@ -110,9 +108,7 @@ def _try_values(tree: Tree, level: int) -> int:
             sums = load(norms, parent) + (values - centres) * (values - centres) * square
             store(at(tree.trial_norms), rank + parent, sums)
             store(at(tree.trial_values, level), rank + parent, to_integers(values))
-            kept = lanes_below(sums, limit)
-            store(trials, count, load(at(_SET_BITS, kept), 0) + (rank + parent))
-            count += at(_BIT_COUNTS)[kept]
+            count = append_lanes(trials, count, lanes_below(sums, limit), rank + parent)
         if count == before:
             break
         step = -step if step > 0 else _ONE - step

@@ -12,11 +12,14 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.imputils import RefType, iternext_impl
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from lexpoint.kernels.compiler import helper
 
 _BITS = 256
 DOUBLES = 4
@@ -147,6 +150,24 @@ greatest = _fold(_choose(">"))
 
 
 @intrinsic
+def totals(_: Any, *vectors: Any) -> Any:
+    """The totals of four vectors of floats, as one vector of doubles."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        def add_neighbours(left: Any, right: Any) -> Any:
+            evens = [0, 2, 8, 10, 4, 6, 12, 14]
+            picks = (_lanes(evens), _lanes([lane + 1 for lane in evens]))
+            return builder.fadd(*(builder.shuffle_vector(left, right, pick) for pick in picks))
+
+        first, second, third, fourth = cgutils.unpack_tuple(builder, values[0])
+        both = add_neighbours(add_neighbours(first, second), add_neighbours(third, fourth))
+        halves = (builder.shuffle_vector(both, both, _lanes([*range(start, start + 4)])) for start in (0, 4))
+        return builder.fpext(builder.fadd(*halves), context.get_value_type(signature.return_type))
+
+    return VectorType(types.float64)(types.StarArgTuple.from_types(vectors)), lower
+
+
+@intrinsic
 def lane_of(_: Any, vector: Any, value: Any) -> Any:
     """The first lane that equals the value, or the number of lanes if none does."""
 
@@ -160,7 +181,7 @@ def lane_of(_: Any, vector: Any, value: Any) -> Any:
 
 @intrinsic
 def lanes_below(_: Any, vector: Any, value: Any) -> Any:
-    """A bit for each lane, set if the lane is less than the value."""
+    """A bit for each lane, set if the lane is less than the value, or than its lane."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         less = builder.fcmp_ordered("<", values[0], _spread(context, builder, values[1], value, vector))
@@ -178,7 +199,19 @@ def _conversion(element: Any, instruction: str) -> Callable[[Vector], Vector]:
 
 to_floats = _conversion(types.float32, "sitofp")
 to_integers = _conversion(types.int32, "fptosi")
-rounded = intrinsic(lambda _, vector: (vector(vector), _lanewise(_llvm("rint"))))
+
+
+def _unary(name: str) -> Callable[[Vector], Vector]:
+    return intrinsic(lambda _, vector: (vector(vector), _lanewise(_llvm(name))))
+
+
+rounded, floor, ceiling, root = map(_unary, ("rint", "floor", "ceil", "sqrt"))
+
+_SET_LANES = np.array(
+    [[lane for lane in range(8) if bits >> lane & 1] + [0] * (8 - bits.bit_count()) for bits in range(256)],
+    np.int32,
+)
+_LANE_COUNTS = np.array([bits.bit_count() for bits in range(256)], np.int32)
 
 
 @intrinsic
@@ -277,3 +310,10 @@ def _next_stride(context: Any, builder: Any, signature: Any, values: Any, result
 
 
 lower_builtin("getiter", _STRIDES)(lambda context, builder, signature, values: values[0])
+
+
+@helper
+def append_lanes(indices: Pointer, count: int, lanes: int, first: int) -> int:
+    """Append `first + lane` for each set bit, without a branch, and return the new count. It writes 8 entries."""
+    store(indices, count, load(at(_SET_LANES, lanes), 0) + first)
+    return count + at(_LANE_COUNTS)[lanes]

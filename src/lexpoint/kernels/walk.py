@@ -13,20 +13,20 @@ from lexpoint.kernels.bounds import (
     Path,
     Rows,
     add_row_sums,
-    ball_range,
     certified_limit,
     exact_range,
     extend,
+    next_range,
     next_value,
     shift,
 )
 from lexpoint.kernels.compiler import helper, kernel
 from lexpoint.kernels.memory import Array
 from lexpoint.kernels.simplex import Simplex, branch, evaluate_root, express, improve, loosen
-from lexpoint.kernels.vector import at, opaque, strides
+from lexpoint.kernels.vector import Pointer, at, opaque, strides
 
 _LONG_RANGE = 6.0  # From this many candidates on, it pays to work out how many a cut-off removes.
-_MOST_POINTS = 2**62
+MOST_POINTS = 2**62
 
 WORK, NODES, LPS = range(3)
 
@@ -38,8 +38,7 @@ class Rules(NamedTuple):
     lp_depth: int  # The LP bound tests this many leading coordinates.
     exact: bool  # Whether `Rows` is filled in.
     distinct: int
-    ceilings: Array  # Proved bounds on each coordinate.
-    floors: Array
+    node_work: int
 
 
 class Walker(NamedTuple):
@@ -92,12 +91,12 @@ def _candidate(walker: Walker, depth: int) -> float:
     height = at(geometry.lengths)[depth] * value + at(path.offsets, depth)[depth]
     norm = parent_norm + height * height
     at(tally)[NODES] += 1
-    at(tally)[WORK] += 14 + (geometry.size >> 3)
+    at(tally)[WORK] += rules.node_work
     if rules.holder:
         # Every point has w . v <= |w|_1, and w . v is `parent_norm + height * (that point's height)`.
         limit = extend(geometry, path, depth, np.float32(height)) + geometry.holder_slack
         if norm > limit:
-            if value - at(path.floors)[depth] > _LONG_RANGE:
+            if height < 0 or value - at(path.floors)[depth] > _LONG_RANGE:
                 return next_value(geometry, path, depth, height, limit - parent_norm)
             return value - 1.0
     if depth < rules.lp_depth:
@@ -111,12 +110,6 @@ def _candidate(walker: Walker, depth: int) -> float:
 
 
 @helper
-def _range(walker: Walker, depth: int) -> tuple[float, float]:
-    high, low = ball_range(walker.geometry, walker.path, depth)
-    return min(high, at(walker.rules.ceilings)[depth]), max(low, at(walker.rules.floors)[depth])
-
-
-@helper
 def _follow(edge: Array, shared: int, depth: int, value: float) -> int:
     """How many leading values are the edge's once `value` is fixed at `depth`, if `shared` were before."""
     if shared < depth:
@@ -127,6 +120,13 @@ def _follow(edge: Array, shared: int, depth: int, value: float) -> int:
 @helper
 def _edge_limit(edge: Array, shared: int, depth: int, default: float) -> float:
     return at(edge)[depth] if shared == depth and depth < len(edge) else default
+
+
+@helper
+def write_run(path: Path, last: int, high: float, count: int, start: Pointer, length: Pointer) -> None:
+    for index in strides(0, last, 1):
+        start[index] = int(at(path.values)[index])
+    start[last], length[0] = int(high), count
 
 
 @kernel
@@ -151,7 +151,7 @@ def descend(
     last = geometry.dimension - 1
     depth = runs = points = summed = 0  # `path.sums` is right up to depth `summed`.
     on_top = on_bottom = 0
-    high, low = _range(walker, 0)
+    high, low = next_range(geometry, path, 0)
     values[0], floors[0] = min(high, _edge_limit(top, 0, 0, high)), max(low, _edge_limit(bottom, 0, 0, low))
     while True:
         depth = opaque(depth)
@@ -179,7 +179,7 @@ def descend(
                 values[depth] = candidate
             elif depth + 1 < last or (depth < last and not rules.exact):
                 depth += 1
-                high, low = _range(walker, depth)
+                high, low = next_range(geometry, path, depth)
                 values[depth], floors[depth] = min(high, highest), max(low, lowest)
                 continue
             else:
@@ -191,14 +191,12 @@ def descend(
                     points += length
                     at(tally)[NODES] += 1
                     if len(lengths) > 0:
-                        for index in range(last):
-                            at(starts, runs)[index] = int(values[index])
-                        at(starts, runs)[last], at(lengths)[runs] = int(high), length
+                        write_run(path, last, high, length, at(starts, runs), at(lengths, runs))
                         runs += 1
                     depth = min(depth, rules.distinct - 1)
                     if depth < 0:
                         return runs, points, 0
-                    if runs == len(lengths) > 0 or points > _MOST_POINTS:
+                    if runs == len(lengths) > 0 or points > MOST_POINTS:
                         work = 0
                 values[depth] -= 1.0
         if at(tally)[WORK] >= work and values[depth] >= floors[depth]:
@@ -223,7 +221,7 @@ def sample(walker: Walker, prefixes: Array, results: Array) -> None:
                 break
             depth = opaque(depth + 1)
         reached = depth
-        high, low = _range(walker, depth) if depth == length else (0.0, 1.0)
+        high, low = next_range(geometry, path, depth) if depth == length else (0.0, 1.0)
         if rules.exact and depth == length == geometry.dimension - 1:
             for level in range(length):
                 add_row_sums(rows, path, level)

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numpy as np
-from flint import fmpq_mat, fmpz_mat
+from flint import fmpq_mat
 
 from lexpoint import isolated
 from lexpoint.budget import Budget
-from lexpoint.integers import Integers, magnitude, narrowed
+from lexpoint.integers import Integers, from_flint, independent, magnitude, narrowed, to_flint
 
 Value = TypeVar("Value")
 
@@ -21,27 +21,14 @@ def reduction_work(count: int, width: int, bits: int) -> int:
 
 
 def run(function: Callable[..., Value], *arrays: Any, budget: Budget) -> Value:
-    """Call a function of this kind on its arrays, in a child process if it may take long."""
+    """Call a function on vectors and other arrays, in a child process if it may take long."""
     budget.check()
-    count, width = max(len(array) for array in arrays), max(array.shape[-1] for array in arrays)
+    count = len(arrays[0])
+    width = max(count, *(array.shape[-1] for array in arrays))
     bits = max(magnitude(array) for array in arrays).bit_length()
     if reduction_work(count, width, bits) > _LONG_CALL:
         return isolated.call(function, *arrays, budget=budget)
     return function(*arrays)
-
-
-def to_flint(array: Integers) -> Any:
-    return fmpz_mat(*array.shape, array.ravel().tolist())
-
-
-def from_flint(matrix: Any) -> Integers:
-    return narrowed(list(map(int, matrix.entries()))).reshape(matrix.nrows(), matrix.ncols())
-
-
-def independent(vectors: Integers) -> list[int]:
-    """The indices of the first vectors that span all of them."""
-    echelon, _, rank = to_flint(vectors.T).rref()
-    return [next(j for j in range(len(vectors)) if echelon[i, j]) for i in range(rank)]
 
 
 def split_kernel(images: Integers, weights: Integers) -> tuple[Integers, Integers]:

@@ -10,7 +10,7 @@ from lexpoint.budget import Budget
 from lexpoint.convex.algebra import Affine, identity
 from lexpoint.convex.elimination import Reduced, bound_rows, transformed
 from lexpoint.errors import UnsupportedError
-from lexpoint.integers import Integers, narrowed
+from lexpoint.integers import Integers, from_flint, narrowed, to_flint
 from lexpoint.lattice import algebra
 from lexpoint.linear.system import cleared
 from lexpoint.model import Model, Row
@@ -48,12 +48,12 @@ def _block_form(bordered: Integers, n1: int, n2: int) -> _Lattice | None:
     """
     size = len(bordered) - 1
     images = bordered[:, size + 1 :]
-    nullity = size - algebra.to_flint(images[:size]).rank()
-    if size - algebra.to_flint(images).rank() < nullity:
+    nullity = size - to_flint(images[:size]).rank()
+    if size - to_flint(images).rank() < nullity:
         return None
     while True:
         weights = np.array([1] * size + [n1] + [n2] * images.shape[1], dtype=object)
-        reduced = algebra.from_flint(algebra.to_flint(bordered * weights).lll()).tolist()
+        reduced = from_flint(to_flint(bordered * weights).lll()).tolist()
         solutions = [vector for vector in reduced if not any(vector[size + 1 :])]
         kernel = [vector[:size] for vector in solutions if not vector[size]]
         if len(kernel) == nullity and len(solutions) == nullity + 1:

@@ -6,7 +6,7 @@ import numpy as np
 from flint import fmpq_mat
 
 from lexpoint.budget import Budget
-from lexpoint.integers import Integers, narrowed, product
+from lexpoint.integers import Integers, from_flint, independent, narrowed, product, to_flint
 from lexpoint.lattice import algebra
 
 
@@ -29,17 +29,17 @@ def solution_lattice(
     if not (matrix != 0).any():
         count = len(weights)
         return None if (sides != 0).any() else (np.zeros(count, np.int64), np.eye(count, dtype=np.int64))
-    return algebra.run(_solve, matrix, sides[None], weights[None], budget=budget)
+    return algebra.run(_solve, matrix.T, sides[None], weights[None], budget=budget)
 
 
-def _solve(matrix: Integers, sides: Integers, weights: Integers) -> tuple[Integers, Integers] | None:
-    kernel, rest = algebra.split_kernel(matrix.T, weights[0])
+def _solve(columns: Integers, sides: Integers, weights: Integers) -> tuple[Integers, Integers] | None:
+    kernel, rest = algebra.split_kernel(columns, weights[0])
     # The images of the rest are independent, so at most one mix of them, rational or not, gives the sides.
-    images = product(matrix, rest.T)
-    square = algebra.independent(images)
-    mix = fmpq_mat(algebra.to_flint(images[square])).solve(fmpq_mat(algebra.to_flint(sides.T[square])))
+    images = product(rest, columns).T
+    square = independent(images)
+    mix = fmpq_mat(to_flint(images[square])).solve(fmpq_mat(to_flint(sides.T[square])))
     numerators, denominator = mix.numer_denom()
     if denominator != 1:
         return None
-    origin = product(algebra.from_flint(numerators).T, rest)
-    return (origin[0], kernel) if (product(origin, matrix.T) == sides).all() else None
+    origin = product(from_flint(numerators).T, rest)
+    return (origin[0], kernel) if (product(origin, columns) == sides).all() else None

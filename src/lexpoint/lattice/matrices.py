@@ -9,7 +9,7 @@ import numpy as np
 from lexpoint import arrays
 from lexpoint.budget import Budget
 from lexpoint.errors import InputError
-from lexpoint.integers import narrowed, product
+from lexpoint.integers import narrowed, product, to_flint
 from lexpoint.lattice import algebra, appendix
 from lexpoint.lattice.gcd import LOVASZ, exact_lll, reduced_gcd
 from lexpoint.rational import Rational, common_denominator, ratio, to_text, whole
@@ -69,7 +69,7 @@ def lll(basis: Any, delta: Any = LOVASZ) -> _Matrix:
     if not 1 < 4 * factor < 4:
         raise InputError(f"delta must lie strictly between 1/4 and 1, not {to_text(factor)}")
     vectors, scale = _cleared(_dense(basis, "basis"))
-    if vectors and algebra.to_flint(narrowed(vectors)).rank() < len(vectors):
+    if vectors and to_flint(narrowed(vectors)).rank() < len(vectors):
         raise InputError("the rows of basis are linearly dependent")
     return [[ratio(entry, scale) for entry in vector] for vector in _reduced(vectors, factor)]
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from lexpoint.budget import Budget
 from lexpoint.frame import Frame
-from lexpoint.integers import Integers, magnitude, narrowed, product
+from lexpoint.integers import Integers, independent, magnitude, narrowed, product
 from lexpoint.lattice import algebra
 from lexpoint.lattice.cube import Slabs, frame_from, in_frame, integer_columns, slabs_of
 from lexpoint.lattice.equations import solution_lattice
@@ -82,7 +82,7 @@ def _scaled(slabs: Slabs, budget: Budget) -> tuple[Integers, Integers]:
 def _split(images: Integers, budget: Budget) -> tuple[Integers, Integers]:
     count = len(images)
     identity = np.eye(count, dtype=np.int64)
-    rank = len(algebra.run(algebra.independent, images, budget=budget)) if images.size else 0
+    rank = len(algebra.run(independent, images, budget=budget)) if images.size else 0
     if rank in (0, count):
         return identity[rank:], identity[:rank]
     return algebra.run(algebra.split_kernel, images, np.ones(count, np.int64), budget=budget)

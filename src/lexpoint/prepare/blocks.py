@@ -3,8 +3,11 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
+from lexpoint.integers import independent, magnitude, narrowed
 from lexpoint.model import Model, Objective, Row
 from lexpoint.prepare.rows import rows_by_column
+
+_LARGEST_ELIMINATION = 5_000_000
 
 
 def split(model: Model) -> list[tuple[tuple[int, ...], Model]]:
@@ -15,10 +18,33 @@ def split(model: Model) -> list[tuple[tuple[int, ...], Model]]:
     """
     if not is_linear(model):
         return [(tuple(range(model.size)), model)]
+    rows: Sequence[Row] = model.rows
+    groups = list(components(model.free, rows, model.size))
+    if len(fewer := _without_dependent_equations(model)) < len(rows):
+        finer = list(components(model.free, fewer, model.size))
+        if len(finer) > len(groups):  # Otherwise they stay: they help propagation.
+            rows, groups = fewer, finer
     return [
-        (tuple(columns), _restricted(model, columns, [model.rows[number] for number in numbers]))
-        for columns, numbers in components(model.free, model.rows, model.size)
+        (tuple(columns), _restricted(model, columns, [rows[number] for number in numbers]))
+        for columns, numbers in groups
     ]
+
+
+def _without_dependent_equations(model: Model) -> Sequence[Row]:
+    """The rows, less each equation that is a mix of sparser ones: a grand total links blocks that are independent."""
+    equations = [row for row in model.rows if row.is_equation and isinstance(row.lower, int)]
+    equations.sort(key=lambda row: len(row.terms))
+    if len(equations) < 3 or 2 * len(equations[0].terms) > len(model.free):
+        return model.rows
+    if len(equations) ** 2 * len(model.free) > _LARGEST_ELIMINATION:
+        return model.rows
+    matrix = narrowed(
+        [[*(row.terms.get(column, 0) for column in model.free), row.lower] for row in equations]
+    )
+    if magnitude(matrix) > 2**32:
+        return model.rows
+    dependent = {id(row) for row in equations} - {id(equations[index]) for index in independent(matrix)}
+    return [row for row in model.rows if id(row) not in dependent]
 
 
 def is_linear(model: Model) -> bool:

@@ -49,24 +49,30 @@ class Plan:
             if trial.rest is None or trial.points >= (self._wanted or math.inf):
                 return walk.frame, trial
             random = np.random.default_rng(self._session.random.getrandbits(64))
-            allowance = max(trial.work, min(self._stake() / 100, 50 * MILLISECOND) if self.walk else 0)
+            allowance = max(trial.work, min(self._stake() / 500, 20 * MILLISECOND) if self.walk else 0)
             self._offer(walk, estimate(walk, allowance, random, budget), trial.work)
+            if stage.family == "lattice":
+                self._improve(_FIRST_TUNING)
         return None
 
     def tune(self) -> None:
-        self._session.phase = "reducing"
-        spent, allowance = 0.0, float(_FIRST_TUNING)
-        while self._stake() > 4 * allowance and (tuner := self._candidates.tuner):
-            was_best = self.walk is tuner.walk or getattr(self.walk, "inner", None) is tuner.walk
-            walk, profile = tuner.improve(allowance)
-            if was_best and profile.is_known:
-                self.profile = Profile()  # The newer estimate of the same family is the better informed.
-            self._offer(walk, profile, 0)
-            spent += allowance
-            longest = min(_LONGEST_TUNING, (self._session.options.time_limit or math.inf) * SECOND / 8)
-            allowance = min(min(self._stake() * _TUNING_SHARE, longest) - spent, 12 * spent)
-            if allowance < spent:
+        longest = min(_LONGEST_TUNING, (self._session.options.time_limit or math.inf) * SECOND / 8)
+        spent: float = _FIRST_TUNING
+        while (allowance := min(min(self._stake() * _TUNING_SHARE, longest) - spent, 12 * spent)) > spent:
+            if not self._improve(allowance):
                 return
+            spent += allowance
+
+    def _improve(self, allowance: float) -> bool:
+        if self._stake() < 2 * allowance or (tuner := self._candidates.tuner) is None:
+            return False
+        self._session.phase = "reducing"
+        was_best = getattr(self.walk, "inner", self.walk) is tuner.walk
+        walk, profile = tuner.improve(allowance)
+        if was_best and profile.is_known:
+            self.profile = Profile()  # The newer estimate of the same family is the better informed.
+        self._offer(walk, profile, 0)
+        return True
 
     def _offer(self, walk: Walk, profile: Profile, at_least: int) -> None:
         if profile.work < 2 * at_least:  # The sample missed what the trial ran into.

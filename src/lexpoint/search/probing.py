@@ -44,8 +44,8 @@ class Probing:
 
         chain, shuffle = self._idle.pop() if self._idle else (self._latest, True)
         price = self._price()
-        seed = self._chooser.getrandbits(64)
-        return self._probe, Try(chain, shuffle, self._block(), price if math.isfinite(price) else None, seed)
+        known_price, seed = price if math.isfinite(price) else None, self._chooser.getrandbits(64)
+        return self._probe, Try(chain, shuffle, self._block(), known_price, self._chance, seed)
 
     def accept(self, request: "Try", outcome: "Tried") -> None:
         self.spent += outcome.work
@@ -119,7 +119,11 @@ class CoreProbe:
         while True:
             probe, attempt = probing.next_request(None)
             probing.accept(attempt, outcome := probe.run(attempt, budget))
-            if outcome.values is not None or probing.spent > max(allowance, work) or probing.share(math.inf) < 0.1:
+            if (
+                outcome.values is not None
+                or probing.spent > max(allowance, work)
+                or probing.share(math.inf) < 0.1
+            ):
                 return Tried(outcome.values, work + probing.spent, nodes=probing.spent // 4)
 
 

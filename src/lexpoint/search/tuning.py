@@ -1,6 +1,7 @@
 """Making the compiled walk's tree small and its nodes cheap: a better basis, and the right bound by depth."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from lexpoint.integers import narrowed, product
 from lexpoint.lattice import algebra
 from lexpoint.lattice.bkz import LARGEST_BLOCK, Reducer
 from lexpoint.lattice.cube import frame_arrays, frame_from
-from lexpoint.search.estimate import Level, Profile, descend, estimate, sampling_work
+from lexpoint.search.estimate import Level, Profile, descend, estimate
 from lexpoint.search.session import Session
 from lexpoint.walks.base import Bounds, Walk
 from lexpoint.walks.compiled import CompiledWalk
@@ -16,9 +17,13 @@ from lexpoint.walks.factory import lattice_walk, verified
 from lexpoint.walks.geometry import Floats
 
 _FIRST_BLOCK = 10
-_TOURS_PER_BLOCK = 5
-_BLOCK_STEP = 4
-_SHARE_FOR_BASIS = 0.5
+_TOURS_AT_TOP = 8
+_TOUR_OVERHEAD = 100_000
+_SHARE_FOR_BASIS = 0.6
+_SHARE_FOR_BOUNDS = 1 / 50
+_CLEARLY_LESS = 0.8
+_LEAST_SAMPLES = 96
+_MOST_SAMPLES = 2048
 
 
 class Tuner:
@@ -28,32 +33,27 @@ class Tuner:
         self.walk = walk
         self._session = session
         self._random = np.random.default_rng(session.random.getrandbits(64))
-        self._tours = 0
 
     def improve(self, allowance: float) -> tuple[Walk, Profile]:
         """A better walk and its profile, for about this much work."""
         self._reduce(allowance * _SHARE_FOR_BASIS)
-        if self._session.options._bounds is not None:
-            return verified(self.walk), estimate(self.walk, allowance / 4, self._random, self._session.budget)
-        lp_depth, profile = self._choose_lp_depth(allowance * (1 - _SHARE_FOR_BASIS))
-        self.walk = self.walk.with_bounds(Bounds(lp_depth=lp_depth))
+        allowance *= 1 - _SHARE_FOR_BASIS
+        profile = estimate(verified(self.walk), allowance / 4, self._random, self._session.budget)
+        if self._session.options._bounds is None and profile.is_known:
+            profile = self._choose_bounds(profile, min(allowance, profile.work * _SHARE_FOR_BOUNDS))
         return verified(self.walk), profile
 
     def _reduce(self, allowance: float) -> None:
-        """BKZ with growing blocks. Tours do not improve a basis steadily, so the best one seen is kept."""
+        """BKZ from one shuffle after another, with growing blocks, keeping the best basis that it passes."""
         walk, budget = self.walk, self._session.budget
         dimension, inner = walk.frame.dimension, walk.frame.dimension - walk.frame.distinct
         reducer = Reducer(walk.picture.lattice)
         best, least = None, _log_nodes(reducer.lengths, walk.picture.room)
-        while reducer.work < allowance:
-            block = _FIRST_BLOCK + self._tours // _TOURS_PER_BLOCK * _BLOCK_STEP
-            if block > dimension + _FIRST_BLOCK:
-                break
+        for block in _blocks(reducer, allowance, self._random if inner == 0 else None):
             self._session.tick()
-            self._tours += 1
             for first, stop in ((0, inner), (inner, dimension)):
-                reducer.tour(min(block, LARGEST_BLOCK), budget, first, stop)
-            if (nodes := _log_nodes(reducer.lengths, walk.picture.room)) < least:
+                reducer.tour(block, budget, first, stop)
+            if (nodes := _log_nodes(reducer.lengths, walk.picture.room)) < least - 0.01:
                 best, least = reducer.transform[:-1].copy(), nodes
         if best is None or not np.abs(best).max() < 2**50:
             return
@@ -68,35 +68,80 @@ class Tuner:
             if isinstance(better := lattice_walk(walk.model, frame, walk.bounds, budget), CompiledWalk):
                 self.walk = better
 
-    def _choose_lp_depth(self, allowance: float) -> tuple[int, Profile]:
-        """Sample the tree with the LP bound, and from some of its depths go on with the Hölder bound alone."""
-        dimension, budget = self.walk.frame.dimension, self._session.budget
-        cheap, strong = (self.walk.with_bounds(Bounds(lp_depth=depth)) for depth in (0, dimension))
-        best_depth, best = 0, estimate(cheap, allowance / 8, self._random, budget)
-        size = len(self.walk.picture.matrix)
-        samples = min(int(allowance / (dimension**2 * (30 + size * dimension / 25))), 2048)
-        if not best.is_known or samples < 8:
-            return self.walk.bounds.lp_depth, best
-        cheap_samples = int(len(max(best.levels, key=lambda level: len(level.prefixes)).prefixes))
-        stride = max(1, round(dimension * (sampling_work(best.levels) + 30_000 * dimension) / allowance))
+    def _choose_bounds(self, profile: Profile, allowance: float) -> Profile:
+        """Keep the walk's bounds, or change to ones that sampling shows to be clearly better."""
+        dimension, size = self.walk.frame.dimension, len(self.walk.picture.matrix)
+        affordable = int(allowance / (dimension**2 * (20 + size * dimension / 50)))
+        if affordable < _LEAST_SAMPLES / 4:
+            return profile
+        without = self.walk.with_bounds(Bounds())
+        if self.walk.bounds.lp_depth:
+            profile = estimate(verified(without), allowance / 4, self._random, self._session.budget)
+        lp_depth, with_lp = self._best_lp_depth(
+            min(max(affordable, _LEAST_SAMPLES), _MOST_SAMPLES), profile.work
+        )
+        if with_lp.work < profile.work * _CLEARLY_LESS:
+            self.walk = self.walk.with_bounds(Bounds(lp_depth=lp_depth))
+            return with_lp
+        self.walk = without
+        return profile
+
+    def _best_lp_depth(self, samples: int, work_without: float) -> tuple[int, Profile]:
+        """The LP pays at a depth if the cheap walk below the nodes that it cuts off would cost more than it does.
+
+        Both sides of that comparison come from one sample, so most of the sample's noise cancels.
+        """
+        dimension, random, budget = self.walk.frame.dimension, self._random, self._session.budget
+        cheap, strong = (self.walk.with_bounds(Bounds(lp_depth=depth)) for depth in (1, dimension))
         levels: list[Level] = []
-        for depth, level in enumerate(descend(strong, None, max(samples, 24), self._random, budget)):
+        saving, best_saving, best_depth, losses = 0.0, work_without / 4, 0, 0
+        for depth, level in enumerate(descend(strong, None, samples, random, budget)):
             self._session.tick()
             levels.append(level)
-            so_far = sum(level.work for level in levels)
-            if so_far > best.work:
-                return best_depth, best
-            if depth % stride == 0 and so_far > best.work / 1000:
-                below = descend(verified(cheap), level, cheap_samples, self._random, budget)
-                if (profile := Profile.of([*levels, *below], dimension)).work < best.work:
-                    best_depth, best = depth, profile
-        profile = Profile.of(levels, dimension)
-        return (dimension, profile) if profile.work < best.work else (best_depth, best)
+            spans = cheap.spans(level.prefixes, budget)
+            cut = level._replace(
+                spans=spans._replace(high=np.where(level.widths > 0, spans.low - 1, spans.high))
+            )
+            gain = sum(below.work for below in descend(verified(cheap), cut, samples // 2, random, budget))
+            saving += gain + cut.work - level.work
+            losses = losses + 1 if gain < level.work - cut.work > work_without / 500 else 0
+            if saving > best_saving:
+                best_saving, best_depth = saving, depth
+            if losses == 3:
+                break
+        if best_depth == 0:
+            return 0, Profile()
+        del levels[best_depth + 1 :]
+        levels += descend(verified(cheap), levels[-1], 2 * samples, random, budget)
+        # Near the bottom the LP runs only where no point is found, and skips whole ranges, so it is cheap.
+        return dimension if best_depth >= dimension - 3 else best_depth, Profile.of(levels, dimension)
+
+
+def _blocks(reducer: Reducer, allowance: float, random: np.random.Generator | None) -> Iterator[int]:
+    """The block for each tour. They grow until a tour is dear, and then start again from a shuffle."""
+    top = min(reducer.dimension, LARGEST_BLOCK)
+    for _ in range(reducer.dimension**2 // 100 + 1):
+        block, tours_at_top = min(_FIRST_BLOCK, top), 0
+        while tours_at_top < _TOURS_AT_TOP:
+            before = reducer.work
+            if before > allowance:
+                return
+            yield block
+            reducer.work += _TOUR_OVERHEAD
+            if block < top and reducer.work - before < allowance / 30 + _TOUR_OVERHEAD:
+                block = min(block + (3 if block < 35 else 1), top)
+            else:
+                tours_at_top += 1
+        if random is None:
+            return
+        reducer.shuffle(random)
 
 
 def _log_nodes(lengths: Floats, room: float) -> float:
     """The Gaussian heuristic's count of nodes, in a ball that grows with depth as the cube's sections do."""
     depths = np.arange(1, len(lengths) + 1)
     radii_squared = room * np.minimum(1, 0.3 + 0.8 * depths / len(lengths))
-    volumes = depths / 2 * np.log(math.pi * radii_squared) - [math.lgamma(depth / 2 + 1) for depth in depths]
+    volumes = (
+        depths / 2 * np.log(2 * math.pi * math.e * radii_squared / depths) - np.log(math.pi * depths) / 2
+    )
     return float(np.logaddexp.reduce(volumes - np.cumsum(np.log(lengths[::-1]))))

@@ -9,14 +9,15 @@ import numpy as np
 from lexpoint.budget import Budget
 from lexpoint.frame import Frame
 from lexpoint.integers import Integers, magnitude
-from lexpoint.kernels import walk
+from lexpoint.kernels import batches, walk
 from lexpoint.kernels.bounds import Geometry, Path, Rows
 from lexpoint.kernels.memory import padded, zeros
 from lexpoint.kernels.simplex import LOOSE, root_simplex
+from lexpoint.kernels.vector import FLOATS
 from lexpoint.lattice.cube import Slabs
 from lexpoint.model import Model
 from lexpoint.walks.base import Bounds, Interval, Prefix, Request, Runs, Slice, Spans
-from lexpoint.walks.geometry import Picture
+from lexpoint.walks.geometry import Floats, Picture
 
 _EXACT_LIMIT = 2**49
 _TABLEAU_BYTES = 100_000_000
@@ -35,7 +36,8 @@ class CompiledWalk:
         affordable = _TABLEAU_BYTES // (4 * size * columns)
         self.bounds = bounds._replace(lp_depth=min(bounds.lp_depth, frame.dimension, affordable))
         self.exact = not model.is_mixed and _sums_fit(slabs, picture)
-        self._idle: list[walk.Walker] = []
+        self._is_batched = self.bounds == Bounds() and (frame.distinct == frame.dimension or not self.exact)
+        self._idle: list[tuple[walk.Walker, batches.Levels | None]] = []
 
     def __reduce__(self) -> tuple[Any, ...]:
         return CompiledWalk, (self.model, self.frame, self.slabs, self.picture, self.bounds)
@@ -48,8 +50,13 @@ class CompiledWalk:
         starts = np.empty((request.room, self.frame.dimension), np.int64)
         lengths = np.empty(request.room, np.int64)
         top, bottom = (np.array(edge, np.float64) for edge in request.interval)
-        with self._walker() as walker:
-            runs, points, depth = walk.descend(walker, top, bottom, request.work, starts, lengths)
+        with self._workspace() as (walker, levels):
+            if levels is None:
+                runs, points, depth = walk.descend(walker, top, bottom, request.work, starts, lengths)
+            else:
+                runs, points, depth = batches.descend(
+                    walker, levels, top, bottom, request.work, starts, lengths
+                )
             rest = Interval(_whole(walker.path.values[:depth]), request.interval.bottom) if depth else None
             floors = _whole(walker.path.floors[:depth])
             work, nodes, lps = walker.tally[:3].tolist()
@@ -58,7 +65,7 @@ class CompiledWalk:
     def spans(self, prefixes: Integers, budget: Budget) -> Spans:
         budget.check()
         results = np.empty((len(prefixes), 4))
-        with self._walker() as walker:
+        with self._workspace() as (walker, _):
             walk.sample(walker, np.ascontiguousarray(prefixes, np.float64), results)
         high, low, work, norms = results.T
         decay = _DECAY * self.frame.dimension / self.picture.radius_squared
@@ -66,41 +73,21 @@ class CompiledWalk:
         return Spans(high.astype(np.int64), low.astype(np.int64), work, promise)
 
     @contextlib.contextmanager
-    def _walker(self) -> Iterator[walk.Walker]:
+    def _workspace(self) -> Iterator[tuple[walk.Walker, batches.Levels | None]]:
         try:
-            walker = self._idle.pop()
+            walker, levels = self._idle.pop()
         except IndexError:
             walker = self._new_walker()
+            levels = batches.new_levels(walker) if self._is_batched else None
         walker.tally[:] = 0
-        yield walker
-        self._idle.append(walker)
+        yield walker, levels
+        self._idle.append((walker, levels))
 
     def _new_walker(self) -> walk.Walker:
-        picture, dimension, (holder, lp_depth) = self.picture, self.frame.dimension, self.bounds
-        directions, triangle = picture.directions.T[::-1], picture.triangle.T[::-1, ::-1]
-        height, size = triangle[0, 0], directions.shape[1]
-        lengths, entries = np.diag(triangle)[1 : dimension + 1], padded(np.float32, directions.T)
-        closed = picture.closed_entries() if holder else [np.arange(0)] * dimension
-        loosened = padded(np.float32, directions)
-        for depth, group in enumerate(closed):
-            loosened[depth + 1, group] *= LOOSE
-        geometry = Geometry(
-            dimension,
-            size,
-            picture.radius_squared,
-            picture.holder_slack,
-            picture.certificate_slack,
-            padded(np.float64, lengths),
-            padded(np.float64, 1 / lengths),
-            padded(np.float64, triangle[1 : dimension + 1, 1 : dimension + 1]),
-            padded(np.float32, directions),
-            entries,
-            padded(np.int64, np.cumsum([0, *map(len, closed)])),
-            padded(np.int64, np.concatenate(closed)),
-            picture.closed_limit,
-            loosened,
-            padded(np.float32, np.repeat([1, 0], entries.shape[1])),
-        )
+        dimension, (holder, lp_depth) = self.frame.dimension, self.bounds
+        geometry, directions = _geometry(self.picture, holder)
+        triangle, size = self.picture.triangle, geometry.size
+        height = triangle[-1, -1]
         rows = _rows(self.slabs if self.exact else self.slabs.select(np.arange(0)))
         path = Path(
             zeros(np.float64, dimension),
@@ -112,11 +99,11 @@ class CompiledWalk:
             zeros(np.float64, dimension, len(rows.inverse)),
         )
         path.norms[0], path.heights[0] = height**2, height
-        path.offsets[0, :dimension] = triangle[0, 1 : dimension + 1]
+        path.offsets[0, :dimension] = self.picture.lattice[-1, ::-1]
         path.fixed_part[0, :size] = height * directions[0]
         distinct = self.frame.distinct if self.exact else dimension
-        ceilings, floors = padded(np.float64, picture.ceilings), padded(np.float64, picture.floors)
-        rules = walk.Rules(holder, lp_depth, self.exact, distinct, ceilings, floors)
+        node_work = 8 + size // 7 if self._is_batched else 20 + size // 5
+        rules = walk.Rules(holder, lp_depth, self.exact, distinct, node_work)
         spanning = np.vstack([height * directions[0], directions[1:]]) if lp_depth else np.ones((1, 1))
         walker = walk.Walker(
             geometry, rows, rules, path, root_simplex(spanning, lp_depth), zeros(np.int64, 3)
@@ -124,6 +111,42 @@ class CompiledWalk:
         if lp_depth:
             walk.solve_root(walker)
         return walker
+
+
+def _geometry(picture: Picture, closes_entries: bool) -> tuple[Geometry, Floats]:
+    """Also the directions in double precision. Entries of v are in the order in which they stop changing."""
+    last_changes, dimension = picture.last_changes(), picture.dimension
+    order = np.argsort(last_changes, kind="stable")
+    directions, last_changes = picture.directions[order].T[::-1], last_changes[order]
+    finals = directions[last_changes + 1, np.arange(len(order))]
+    closed = np.flatnonzero((last_changes >= 0) & (np.abs(finals) > 1e-3) & closes_entries)
+    loosened = directions.copy()
+    loosened[last_changes[closed] + 1, closed] *= LOOSE
+    settled = np.searchsorted(last_changes, np.arange(dimension)) // FLOATS * FLOATS
+    settled[0] = 0
+    shifts, entries = picture.lattice[-2::-1, ::-1], padded(np.float32, directions.T)
+    geometry = Geometry(
+        dimension=dimension,
+        size=len(order),
+        radius_squared=picture.radius_squared,
+        holder_slack=picture.holder_slack,
+        certificate_slack=picture.certificate_slack,
+        ceilings=padded(np.float64, picture.ceilings),
+        floors=padded(np.float64, picture.floors),
+        lengths=padded(np.float64, np.diag(shifts)),
+        inverse_lengths=padded(np.float64, 1 / np.diag(shifts)),
+        shifts=padded(np.float64, shifts),
+        directions=padded(np.float32, directions),
+        entries=entries,
+        settled=padded(np.int64, settled),
+        closings=padded(np.int64, np.searchsorted(last_changes[closed], np.arange(dimension + 1))),
+        closed=padded(np.int64, closed),
+        closed_inverses=padded(np.float64, 1 / finals[closed]),
+        closed_limit=picture.closed_limit,
+        loosened=padded(np.float32, loosened),
+        ones_then_zeros=padded(np.float32, np.repeat([1, 0], entries.shape[1])),
+    )
+    return geometry, directions
 
 
 def _whole(values: np.ndarray[Any, Any]) -> Prefix:

@@ -11,7 +11,7 @@ from lexpoint.convex.enclosure import bounded, is_open
 from lexpoint.convex.hull import best_shares, complements, pieces_of
 from lexpoint.convex.sections import Ellipsoid
 from lexpoint.frame import Frame
-from lexpoint.integers import Integers, narrowed, product
+from lexpoint.integers import Integers, from_flint, narrowed, product, to_flint
 from lexpoint.lattice import algebra
 from lexpoint.lattice.reformulation import reformulate
 from lexpoint.model import Model
@@ -94,4 +94,4 @@ def _reduced(hull: Hull, budget: Budget) -> Frame:
 
 
 def _reducing_transform(gram: Integers) -> Integers:
-    return algebra.from_flint(algebra.to_flint(gram).lll(transform=True, rep="gram", gram="exact")[1])
+    return from_flint(to_flint(gram).lll(transform=True, rep="gram", gram="exact")[1])

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexpoint.budget import Budget
-from lexpoint.integers import Integers
+from lexpoint.integers import Integers, independent
 from lexpoint.lattice import algebra
 from lexpoint.lattice.cube import Slabs
 
@@ -69,9 +69,9 @@ class Picture(NamedTuple):
     @property
     def holder_slack(self) -> float:
         """Both norms of w are at most about N. Each level rounds w four times in single precision, and the
-        1-norm's sum rounds at most N times."""
+        1-norm's sum rounds at most N times. An entry that is taken as settled may still move a little."""
         size = len(self.matrix)
-        return 1.1 * size * (4 * self.error + _SINGLE * (4 * self.dimension + size + 12))
+        return 1.1 * size * (4 * self.error + _SINGLE * (4 * self.dimension + size + 12) + _CLOSED * size)
 
     @property
     def closed_limit(self) -> float:
@@ -79,13 +79,10 @@ class Picture(NamedTuple):
         reach = math.sqrt(len(self.matrix)) + 1
         return 1 + 4 * self.error + reach * (_CLOSED + 4 * _SINGLE * (self.dimension + 3))
 
-    def closed_entries(self) -> list[NDArray[np.intp]]:
-        """For each coordinate, the entries of v that it changes and that no later direction does."""
-        in_order = self.directions.T[-2::-1]
-        left = np.sqrt(np.cumsum(np.square(in_order[::-1]), axis=0))[::-1]
-        last = (left > _CLOSED / 2).sum(axis=0) - 1
-        changed = np.abs(in_order[last, np.arange(len(last))]) > 1e-3
-        return [np.flatnonzero((last == depth) & changed) for depth in range(self.dimension)]
+    def last_changes(self) -> NDArray[np.intp]:
+        """For each entry of v, the last direction in the walk's order that changes it, or -1."""
+        left = np.sqrt(np.cumsum(np.square(self.directions.T[:-1]), axis=0))
+        return (left > _CLOSED / 2).sum(axis=0) - 1
 
     @property
     def certificate_slack(self) -> float:
@@ -100,7 +97,7 @@ def picture_of(slabs: Slabs, budget: Budget) -> Picture | None:
     """The picture of slabs in a frame; None if doubles cannot draw it closely enough."""
     continuous = slabs.continuous_part
     if len(continuous):
-        continuous = continuous[algebra.run(algebra.independent, continuous, budget=budget)]
+        continuous = continuous[algebra.run(independent, continuous, budget=budget)]
     try:
         matrix = _unit_cube(np.vstack([continuous, slabs.integer_part[::-1]]), slabs)
         with np.errstate(all="ignore"):

@@ -34,12 +34,16 @@ class Chain(NamedTuple):
 
 
 class Try(NamedTuple):
-    """`chain` is None for the walk's own basis. `price` is the expected work of a success, if known."""
+    """`chain` is None for the walk's own basis. `price` is the expected work of a success, if known.
+
+    `missed` is the total chance of the earlier tries: the more it is, the further out the point must lie.
+    """
 
     chain: Chain | None
     shuffle: bool
     block: int
     price: float | None
+    missed: float
     seed: int
 
 
@@ -82,7 +86,7 @@ class Probe:
         ramp, before = reducer.work, reducer.lengths
         for _ in range(_TOURS):
             reducer.tour(request.block, budget)
-        tried = self._search(reducer, reducer.work - ramp + _OVERHEAD, request.price, budget)
+        tried = self._search(reducer, reducer.work - ramp + _OVERHEAD, request, budget)
         self._idle.append(reducer.tree)
         if not np.abs(reducer.transform).max() < 2**40:
             return Tried(None, tried.work + ramp)
@@ -91,12 +95,16 @@ class Probe:
         is_stuck = bool(np.isclose(before, reducer.lengths).mean() > 0.3)
         return tried._replace(work=tried.work + ramp, chain=chain, is_stuck=is_stuck)
 
-    def _search(self, reducer: Reducer, overhead: int, price: float | None, budget: Budget) -> Tried:
+    def _search(self, reducer: Reducer, overhead: int, request: Try, budget: Budget) -> Tried:
         dimension, tree = reducer.dimension, reducer.tree
         vectors, coordinates = zeros(np.float32, *self._vectors.shape), zeros(np.int32, dimension + 1)
-        reduction.start_search(reducer.basis, tree, self._vectors, vectors, zeros(np.float64, *self._vectors.shape))
+        reduction.start_search(
+            reducer.basis, tree, self._vectors, vectors, zeros(np.float64, *self._vectors.shape)
+        )
+        mean, deviation = self._sphere
+        sphere = Sphere(mean + deviation * min(request.missed / 3, 2), deviation)
         with np.errstate(all="ignore"):
-            pruning = best_pruning(reducer.lengths, self._sphere, overhead, price)
+            pruning = best_pruning(reducer.lengths, sphere, overhead, request.price)
         tree.limits[:dimension] = pruning.limits
         allowance = min(4 * pruning.work + overhead, 40 * overhead, _LONGEST_SEARCH)
         values, more, work = None, True, 0
@@ -119,7 +127,9 @@ class Probe:
 
 def _sphere(walk: CompiledWalk) -> Sphere:
     """As if each slab's value were uniform among its whole numbers."""
-    widths = np.array([min(width, 10**6) for width in (walk.slabs.upper - walk.slabs.lower).tolist()], np.float64)
+    widths = np.array(
+        [min(width, 10**6) for width in (walk.slabs.upper - walk.slabs.lower).tolist()], np.float64
+    )
     widths = widths[widths > 0]
     squares = (widths + 2) / (3 * widths)
     fourth_powers = squares * (3 * widths**2 + 6 * widths - 4) / (5 * widths**2)

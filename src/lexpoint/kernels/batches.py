@@ -1,0 +1,281 @@
+"""The compiled walk with the ball and Hölder bounds, a batch of nodes at a time.
+
+It makes the cut-offs of `walk.descend`, and meets the points in the same order. But its
+loops have no branch that depends on the data, which makes a node several times as cheap. Each depth holds the
+children of one batch of parents, in descending order. A child is first a trial, and only one that passes the
+bounds and has a candidate for its own next coordinate becomes a node, with vectors of its own.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lexpoint.kernels.bounds import Geometry, add_row_sums, closed_range, exact_range, next_range
+from lexpoint.kernels.compiler import helper, kernel
+from lexpoint.kernels.memory import Array, zeros
+from lexpoint.kernels.vector import (
+    DOUBLES,
+    FLOATS,
+    Pointer,
+    append_lanes,
+    at,
+    ceiling,
+    floor,
+    lanes_below,
+    load,
+    maximum,
+    minimum,
+    opaque,
+    root,
+    spread,
+    store,
+    strides,
+    total,
+    totals,
+)
+from lexpoint.kernels.walk import MOST_POINTS, NODES, WORK, Walker, write_run
+
+_TRIALS = 192
+_ROOM = _TRIALS + FLOATS
+_STEPS = np.arange(DOUBLES, dtype=np.float64)
+_ZERO = np.float32(0)
+
+_VALUE, _HEIGHT, _NORM, _NEEDED, _HIGH, _LOW, _SIZE = range(0, 7 * _ROOM, _ROOM)
+"""Where each fact about the trials starts. `_HIGH` falls as a node's own children are tried. `_NEEDED` is
+the norm less the slack and the settled entries' part of |w|_1: what the other entries must make up."""
+
+_COUNT, _CURSOR, _ON_TOP, _ON_BOTTOM, _KNOWN = range(5)
+"""The nodes at a depth; how many are used up; the ones on the edges of the interval, and in the path, or -1."""
+
+
+class Levels(NamedTuple):
+    facts: Array  # [depth, fact + trial]
+    parents: Array  # [depth, trial // 4]: a node of the depth above
+    trials: Array  # [depth, node]
+    fixed_part: Array  # [depth, node, entry]
+    offsets: Array  # [depth, node, coordinate]
+    marks: Array  # [depth, mark]
+
+
+def new_levels(walker: Walker) -> Levels:
+    dimension, size = walker.geometry.dimension, walker.geometry.size
+    levels = Levels(
+        zeros(np.float64, dimension, 7 * _ROOM),
+        zeros(np.int64, dimension, _ROOM // DOUBLES),
+        zeros(np.int32, dimension, _ROOM),
+        zeros(np.float32, dimension, _TRIALS + 1, size),
+        zeros(np.float64, dimension, _TRIALS + 1, dimension),
+        zeros(np.int64, dimension, 8),
+    )
+    levels.fixed_part[0, 0], levels.offsets[0, 0] = walker.path.fixed_part[0], walker.path.offsets[0]
+    levels.facts[0, _NORM] = walker.path.norms[0]
+    levels.facts[0, _NEEDED] = walker.path.norms[0] - walker.geometry.holder_slack
+    return levels
+
+
+@helper
+def _try_values(geometry: Geometry, levels: Levels, depth: int) -> tuple[int, int]:
+    """Try the next values of the nodes at this depth, four at a time: how many are kept, and how many tried."""
+    above, facts, marks = at(levels.facts, depth), at(levels.facts, depth + 1), at(levels.marks, depth)
+    length, shift = at(geometry.lengths)[depth], at(geometry.shifts, depth)[depth + 1]
+    inverse, top, bottom = (
+        at(geometry.inverse_lengths)[depth + 1],
+        at(geometry.ceilings)[depth + 1],
+        at(geometry.floors)[depth + 1],
+    )
+    node, kept, tried = marks[_CURSOR], 0, 0.0
+    for first in strides(0, _TRIALS, DOUBLES):
+        trial, offsets = at(levels.trials, depth)[node], at(levels.offsets, depth, node)
+        high, low = above[_HIGH + trial], above[_LOW + trial]
+        values = high - load(at(_STEPS), 0)
+        heights = length * values + offsets[depth]
+        norms = above[_NORM + trial] + heights * heights
+        reaches = root(maximum(geometry.radius_squared - norms, 0.0))
+        next_offsets = offsets[depth + 1] + values * shift
+        highs = minimum(floor((reaches - next_offsets) * inverse), top)
+        lows = maximum(ceiling((reaches + next_offsets) * -inverse), bottom)
+        store(facts, _VALUE + first, values)
+        store(facts, _HEIGHT + first, heights)
+        store(facts, _NORM + first, norms)
+        store(facts, _NEEDED + first, above[_NEEDED + trial] + heights * heights)
+        store(facts, _HIGH + first, highs)
+        store(facts, _LOW + first, lows)
+        at(levels.parents, depth + 1)[first >> 2] = node
+        dropped = lanes_below(values, low) | lanes_below(highs, lows)
+        kept = append_lanes(at(levels.trials, depth + 1), kept, dropped ^ 15, first)
+        tried += min(max(high - low + 1.0, 0.0), 4.0)
+        if high - low >= DOUBLES:
+            above[_HIGH + trial] = high - DOUBLES
+        else:
+            node += 1
+            if node == marks[_COUNT]:
+                break
+    marks[_CURSOR] = node
+    return kept, int(tried)
+
+
+@helper
+def _parent_part(levels: Levels, depth: int, trial: int) -> tuple[Pointer, float]:
+    parent = at(levels.parents, depth)[trial >> 2]
+    return at(levels.fixed_part, depth - 1, parent), np.float32(at(levels.facts, depth)[_HEIGHT + trial])
+
+
+@helper
+def _apply_holder(geometry: Geometry, levels: Levels, depth: int, count: int) -> int:
+    """Keep the trials at this depth that pass the Hölder bound. Four at a time share the direction's loads."""
+    facts, trials, direction = (
+        at(levels.facts, depth),
+        at(levels.trials, depth),
+        at(geometry.directions, depth),
+    )
+    store(trials, count, spread(np.int32(0)))
+    for index in strides(0, count, DOUBLES):
+        a, a_height = _parent_part(levels, depth, trials[index])
+        b, b_height = _parent_part(levels, depth, trials[index + 1])
+        c, c_height = _parent_part(levels, depth, trials[index + 2])
+        d, d_height = _parent_part(levels, depth, trials[index + 3])
+        a_sizes = b_sizes = c_sizes = d_sizes = spread(_ZERO)
+        for entry in strides(at(geometry.settled)[depth - 1], geometry.size, FLOATS):
+            entries = load(direction, entry)
+            a_sizes += abs(load(a, entry) + a_height * entries)
+            b_sizes += abs(load(b, entry) + b_height * entries)
+            c_sizes += abs(load(c, entry) + c_height * entries)
+            d_sizes += abs(load(d, entry) + d_height * entries)
+        store(facts, _SIZE + index, totals(a_sizes, b_sizes, c_sizes, d_sizes))
+    kept = 0
+    for index in strides(0, count, 1):
+        trials[kept] = trial = trials[index]
+        kept += facts[_NEEDED + trial] <= facts[_SIZE + index]
+    return kept
+
+
+@helper
+def _make_nodes(geometry: Geometry, levels: Levels, depth: int, count: int) -> None:
+    """Two at a time share the loads of the direction and the shifts."""
+    facts, trials, parents = at(levels.facts, depth), at(levels.trials, depth), at(levels.parents, depth)
+    direction, shifts = at(geometry.directions, depth), at(geometry.shifts, depth - 1)
+    was_settled, settled = at(geometry.settled)[depth - 1], at(geometry.settled)[depth]
+    trials[count] = 0
+    for node in strides(0, count, 2):
+        a, a_height = _parent_part(levels, depth, trials[node])
+        b, b_height = _parent_part(levels, depth, trials[node + 1])
+        new_a, new_b = at(levels.fixed_part, depth, node), at(levels.fixed_part, depth, node + 1)
+        for entry in strides(was_settled, geometry.size, FLOATS):
+            entries = load(direction, entry)
+            store(new_a, entry, load(a, entry) + a_height * entries)
+            store(new_b, entry, load(b, entry) + b_height * entries)
+    for node in strides(0, count, 2):
+        a_value, b_value = facts[_VALUE + trials[node]], facts[_VALUE + trials[node + 1]]
+        old_a = at(levels.offsets, depth - 1, parents[trials[node] >> 2])
+        old_b = at(levels.offsets, depth - 1, parents[trials[node + 1] >> 2])
+        a_offsets, b_offsets = at(levels.offsets, depth, node), at(levels.offsets, depth, node + 1)
+        for later in strides(depth & -DOUBLES, geometry.dimension, DOUBLES):
+            changes = load(shifts, later)
+            store(a_offsets, later, load(old_a, later) + a_value * changes)
+            store(b_offsets, later, load(old_b, later) + b_value * changes)
+    for entry in strides(was_settled, settled, FLOATS):
+        for node in strides(0, count, 1):
+            facts[_NEEDED + trials[node]] -= total(abs(load(at(levels.fixed_part, depth, node), entry)))
+    if at(geometry.closings)[depth] < at(geometry.closings)[depth + 1]:
+        for node in strides(0, count, 1):
+            offset = at(levels.offsets, depth, node)[depth]
+            high, low = closed_range(geometry, depth, at(levels.fixed_part, depth, node), offset)
+            facts[_HIGH + trials[node]] = min(facts[_HIGH + trials[node]], high)
+            facts[_LOW + trials[node]] = max(facts[_LOW + trials[node]], low)
+    marks = at(levels.marks, depth)
+    marks[_COUNT], marks[_CURSOR], marks[_KNOWN] = count, 0, -1
+
+
+@helper
+def _follow(levels: Levels, depth: int, node: int, edge: Array, mark: int) -> int:
+    """Mark the node if it lies on the edge and the edge goes on. Its trial if so, else -1."""
+    at(levels.marks, depth)[mark] = -1
+    if depth >= len(edge):
+        return -1
+    trial = at(levels.trials, depth)[node]
+    if depth > 0 and not (
+        at(levels.parents, depth)[trial >> 2] == at(levels.marks, depth - 1)[mark]
+        and at(levels.facts, depth)[_VALUE + trial] == at(edge)[depth - 1]
+    ):
+        return -1
+    at(levels.marks, depth)[mark] = node
+    return trial
+
+
+@helper
+def _clip(levels: Levels, depth: int, top: Array, bottom: Array) -> None:
+    """Only the first node of a batch can lie on the top of the interval, and only the last on its bottom."""
+    facts = at(levels.facts, depth)
+    trial = _follow(levels, depth, 0, top, _ON_TOP)
+    if trial >= 0:
+        facts[_HIGH + trial] = min(facts[_HIGH + trial], at(top)[depth])
+    trial = _follow(levels, depth, at(levels.marks, depth)[_COUNT] - 1, bottom, _ON_BOTTOM)
+    if trial >= 0:
+        facts[_LOW + trial] = max(facts[_LOW + trial], at(bottom)[depth])
+
+
+@helper
+def _trace(walker: Walker, levels: Levels, depth: int) -> int:
+    """Write the way to this depth's next node into the path. The depth down to which the path had it already."""
+    node = at(levels.marks, depth)[_CURSOR]
+    while depth > 0 and at(levels.marks, depth)[_KNOWN] != node:
+        at(levels.marks, depth)[_KNOWN] = node
+        trial = at(levels.trials, depth)[node]
+        at(walker.path.values)[depth - 1] = at(levels.facts, depth)[_VALUE + trial]
+        node, depth = at(levels.parents, depth)[trial >> 2], opaque(depth - 1)
+        at(walker.path.floors)[depth] = at(levels.facts, depth)[_LOW + at(levels.trials, depth)[node]]
+    return depth
+
+
+@kernel
+def descend(
+    walker: Walker, levels: Levels, top: Array, bottom: Array, work: int, starts: Array, lengths: Array
+) -> tuple[int, int, int]:
+    """As `walk.descend`, where every point is distinct."""
+    geometry, rows, rules, path, _, tally = walker
+    last = geometry.dimension - 1
+    at(levels.facts)[_HIGH], at(levels.facts)[_LOW] = next_range(geometry, path, 0)
+    at(levels.marks)[_COUNT], at(levels.marks)[_CURSOR] = 1, 0
+    _clip(levels, 0, top, bottom)
+    depth = runs = points = 0
+    has_moved = False
+    while depth >= 0:
+        depth = opaque(depth)
+        marks, facts = at(levels.marks, depth), at(levels.facts, depth)
+        if marks[_CURSOR] == marks[_COUNT]:
+            depth, has_moved = depth - 1, True
+            continue
+        trial = at(levels.trials, depth)[marks[_CURSOR]]
+        high, low = facts[_HIGH + trial], facts[_LOW + trial]
+        if has_moved and at(tally)[WORK] >= work:
+            _trace(walker, levels, depth)
+            at(path.values)[depth], at(path.floors)[depth] = high, low
+            return runs, points, depth + 1
+        if depth < last:
+            count, tried = _try_values(geometry, levels, depth)
+            count = _apply_holder(geometry, levels, depth + 1, count)
+            at(tally)[NODES] += tried
+            at(tally)[WORK] += 60 + tried * rules.node_work
+            if count > 0:
+                depth += 1
+                _make_nodes(geometry, levels, depth, count)
+                _clip(levels, depth, top, bottom)
+            else:
+                has_moved = True
+            continue
+        changed = _trace(walker, levels, last)
+        if rules.exact:
+            for level in strides(changed, last, 1):
+                add_row_sums(rows, path, level)
+            exact_high, exact_low = exact_range(rows, path, last)
+            high, low = min(high, exact_high), max(low, exact_low)
+            at(tally)[WORK] += (last - changed + 1) * (5 + (geometry.size >> 3))
+        marks[_CURSOR], has_moved = marks[_CURSOR] + 1, True
+        if high >= low:
+            points += int(high - low) + 1
+            if len(lengths) > 0:
+                write_run(path, last, high, int(high - low) + 1, at(starts, runs), at(lengths, runs))
+                runs += 1
+            if runs == len(lengths) > 0 or points > MOST_POINTS:
+                work = 0
+    return runs, points, 0
