@@ -130,6 +130,14 @@ def test_a_long_face_keeps_its_points(bound, side):
     assert lexpoint.count(lexpoint.Problem._of(model), _bounds=bound).count == side + 2 * (side + 1)
 
 
+@pytest.mark.parametrize("lp_depth", [1, 2, 5, 9])
+def test_batches_take_over_from_the_lp_at_any_depth(lp_depth):
+    for seed in range(8):
+        model, _ = planted_system(seed, 2, 18, 12)
+        walk = lattice_walk(model, reformulate(model, None, Budget()), Bounds(True, lp_depth), Budget())
+        assert walked(walk, random.Random(seed)) == meet_in_the_middle(model), seed
+
+
 def test_stronger_bounds_visit_fewer_nodes():
     model, _ = planted_system(1, 4, 32, 99)
     frame = reformulate(model, None, Budget())

@@ -1,6 +1,6 @@
-"""The compiled walk with the ball and Hölder bounds, a batch of nodes at a time.
+"""The compiled walk below the depths of the LP bound, a batch of nodes at a time.
 
-It makes the cut-offs of `walk.descend`, and meets the points in the same order. But its
+It makes the same ball and Hölder cut-offs as one node at a time would, and meets the points in order. But its
 loops have no branch that depends on the data, which makes a node several times as cheap. Each depth holds the
 children of one batch of parents, in descending order. A child is first a trial, and only one that passes the
 bounds and has a candidate for its own next coordinate becomes a node, with vectors of its own.
@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexpoint.kernels.bounds import Geometry, add_row_sums, closed_range, exact_range, next_range
-from lexpoint.kernels.compiler import helper, kernel
+from lexpoint.kernels.bounds import Geometry, Path, closed_range, next_range
+from lexpoint.kernels.compiler import helper
 from lexpoint.kernels.memory import Array, zeros
 from lexpoint.kernels.vector import (
     DOUBLES,
@@ -33,7 +33,7 @@ from lexpoint.kernels.vector import (
     total,
     totals,
 )
-from lexpoint.kernels.walk import MOST_POINTS, NODES, WORK, Walker, write_run
+from lexpoint.kernels.walker import NODES, SUMMED, WORK, WORK_LIMIT, Errand, Walker, last_range, record
 
 _TRIALS = 192
 _ROOM = _TRIALS + FLOATS
@@ -57,20 +57,36 @@ class Levels(NamedTuple):
     marks: Array  # [depth, mark]
 
 
-def new_levels(walker: Walker) -> Levels:
-    dimension, size = walker.geometry.dimension, walker.geometry.size
-    levels = Levels(
-        zeros(np.float64, dimension, 7 * _ROOM),
-        zeros(np.int64, dimension, _ROOM // DOUBLES),
-        zeros(np.int32, dimension, _ROOM),
-        zeros(np.float32, dimension, _TRIALS + 1, size),
-        zeros(np.float64, dimension, _TRIALS + 1, dimension),
-        zeros(np.int64, dimension, 8),
+def new_levels(depths: int, geometry: Geometry) -> Levels:
+    return Levels(
+        zeros(np.float64, depths, 7 * _ROOM),
+        zeros(np.int64, depths, _ROOM // DOUBLES),
+        zeros(np.int32, depths, _ROOM),
+        zeros(np.float32, depths, _TRIALS + 1, geometry.size),
+        zeros(np.float64, depths, _TRIALS + 1, geometry.dimension),
+        zeros(np.int64, depths, 8),
     )
-    levels.fixed_part[0, 0], levels.offsets[0, 0] = walker.path.fixed_part[0], walker.path.offsets[0]
-    levels.facts[0, _NORM] = walker.path.norms[0]
-    levels.facts[0, _NEEDED] = walker.path.norms[0] - walker.geometry.holder_slack
-    return levels
+
+
+@helper
+def node_work(geometry: Geometry) -> int:
+    return 8 + geometry.size // 7
+
+
+@helper
+def _plant(geometry: Geometry, path: Path, levels: Levels, depth: int) -> None:
+    """Make the path's node at this depth a batch of one."""
+    facts, marks, settled_size = at(levels.facts, depth), at(levels.marks, depth), 0.0
+    for entry in strides(0, geometry.size, FLOATS):
+        entries = load(at(path.fixed_part, depth), entry)
+        store(at(levels.fixed_part, depth), entry, entries)
+        settled_size += total(abs(entries)) if entry < at(geometry.settled)[depth] else _ZERO
+    for later in strides(depth & -DOUBLES, geometry.dimension, DOUBLES):
+        store(at(levels.offsets, depth), later, load(at(path.offsets, depth), later))
+    facts[_NORM] = at(path.norms)[depth]
+    facts[_NEEDED] = facts[_NORM] - geometry.holder_slack - settled_size
+    facts[_HIGH], facts[_LOW] = next_range(geometry, path, depth)
+    marks[_COUNT], marks[_CURSOR], marks[_KNOWN] = 1, 0, 0
 
 
 @helper
@@ -187,59 +203,49 @@ def _make_nodes(geometry: Geometry, levels: Levels, depth: int, count: int) -> N
 
 
 @helper
-def _follow(levels: Levels, depth: int, node: int, edge: Array, mark: int) -> int:
-    """Mark the node if it lies on the edge and the edge goes on. Its trial if so, else -1."""
-    at(levels.marks, depth)[mark] = -1
-    if depth >= len(edge):
-        return -1
+def _is_on_edge(levels: Levels, depth: int, node: int, edge: Array, mark: int) -> bool:
     trial = at(levels.trials, depth)[node]
-    if depth > 0 and not (
+    return (
         at(levels.parents, depth)[trial >> 2] == at(levels.marks, depth - 1)[mark]
         and at(levels.facts, depth)[_VALUE + trial] == at(edge)[depth - 1]
-    ):
-        return -1
-    at(levels.marks, depth)[mark] = node
-    return trial
+    )
 
 
 @helper
-def _clip(levels: Levels, depth: int, top: Array, bottom: Array) -> None:
+def _clip(levels: Levels, errand: Errand, depth: int, on_top: bool, on_bottom: bool) -> None:
     """Only the first node of a batch can lie on the top of the interval, and only the last on its bottom."""
-    facts = at(levels.facts, depth)
-    trial = _follow(levels, depth, 0, top, _ON_TOP)
-    if trial >= 0:
-        facts[_HIGH + trial] = min(facts[_HIGH + trial], at(top)[depth])
-    trial = _follow(levels, depth, at(levels.marks, depth)[_COUNT] - 1, bottom, _ON_BOTTOM)
-    if trial >= 0:
-        facts[_LOW + trial] = max(facts[_LOW + trial], at(bottom)[depth])
+    facts, marks, trials = at(levels.facts, depth), at(levels.marks, depth), at(levels.trials, depth)
+    marks[_ON_TOP] = marks[_ON_BOTTOM] = -1
+    if on_top and depth < len(errand.top):
+        marks[_ON_TOP], first = 0, trials[0]
+        facts[_HIGH + first] = min(facts[_HIGH + first], at(errand.top)[depth])
+    if on_bottom and depth < len(errand.bottom):
+        marks[_ON_BOTTOM], last = marks[_COUNT] - 1, trials[marks[_COUNT] - 1]
+        facts[_LOW + last] = max(facts[_LOW + last], at(errand.bottom)[depth])
 
 
 @helper
-def _trace(walker: Walker, levels: Levels, depth: int) -> int:
-    """Write the way to this depth's next node into the path. The depth down to which the path had it already."""
+def _trace(walker: Walker, levels: Levels, depth: int) -> None:
+    """Write the way to this depth's next node into the path, as far up as the path does not have it yet."""
     node = at(levels.marks, depth)[_CURSOR]
-    while depth > 0 and at(levels.marks, depth)[_KNOWN] != node:
+    while at(levels.marks, depth)[_KNOWN] != node:
         at(levels.marks, depth)[_KNOWN] = node
         trial = at(levels.trials, depth)[node]
         at(walker.path.values)[depth - 1] = at(levels.facts, depth)[_VALUE + trial]
         node, depth = at(levels.parents, depth)[trial >> 2], opaque(depth - 1)
         at(walker.path.floors)[depth] = at(levels.facts, depth)[_LOW + at(levels.trials, depth)[node]]
-    return depth
+    at(walker.tally)[SUMMED] = min(at(walker.tally)[SUMMED], depth)
 
 
-@kernel
-def descend(
-    walker: Walker, levels: Levels, top: Array, bottom: Array, work: int, starts: Array, lengths: Array
-) -> tuple[int, int, int]:
-    """As `walk.descend`, where every point is distinct."""
-    geometry, rows, rules, path, _, tally = walker
-    last = geometry.dimension - 1
-    at(levels.facts)[_HIGH], at(levels.facts)[_LOW] = next_range(geometry, path, 0)
-    at(levels.marks)[_COUNT], at(levels.marks)[_CURSOR] = 1, 0
-    _clip(levels, 0, top, bottom)
-    depth = runs = points = 0
+@helper
+def descend_in_batches(walker: Walker, levels: Levels, errand: Errand, on_top: bool, on_bottom: bool) -> int:
+    """Walk below the path's node at `rules.batch_depth`, which may lie on the edges. Returns as `walk.descend`."""
+    geometry, _, rules, path, _, _ = walker
+    tally, depth, last = at(walker.tally), rules.batch_depth, geometry.dimension - 1
+    _plant(geometry, path, levels, depth)
+    _clip(levels, errand, depth, on_top, on_bottom)
     has_moved = False
-    while depth >= 0:
+    while depth >= rules.batch_depth:
         depth = opaque(depth)
         marks, facts = at(levels.marks, depth), at(levels.facts, depth)
         if marks[_CURSOR] == marks[_COUNT]:
@@ -247,35 +253,28 @@ def descend(
             continue
         trial = at(levels.trials, depth)[marks[_CURSOR]]
         high, low = facts[_HIGH + trial], facts[_LOW + trial]
-        if has_moved and at(tally)[WORK] >= work:
+        if has_moved and tally[WORK] >= tally[WORK_LIMIT]:
             _trace(walker, levels, depth)
             at(path.values)[depth], at(path.floors)[depth] = high, low
-            return runs, points, depth + 1
-        if depth < last:
-            count, tried = _try_values(geometry, levels, depth)
-            count = _apply_holder(geometry, levels, depth + 1, count)
-            at(tally)[NODES] += tried
-            at(tally)[WORK] += 60 + tried * rules.node_work
-            if count > 0:
-                depth += 1
-                _make_nodes(geometry, levels, depth, count)
-                _clip(levels, depth, top, bottom)
-            else:
-                has_moved = True
+            return depth + 1
+        if depth == last:
+            _trace(walker, levels, last)
+            if rules.exact:
+                exact_high, exact_low = last_range(walker)
+                high, low = min(high, exact_high), max(low, exact_low)
+            if high >= low:
+                record(walker, errand, high, int(high - low) + 1)
+            marks[_CURSOR], has_moved = marks[_CURSOR] + 1, True
             continue
-        changed = _trace(walker, levels, last)
-        if rules.exact:
-            for level in strides(changed, last, 1):
-                add_row_sums(rows, path, level)
-            exact_high, exact_low = exact_range(rows, path, last)
-            high, low = min(high, exact_high), max(low, exact_low)
-            at(tally)[WORK] += (last - changed + 1) * (5 + (geometry.size >> 3))
-        marks[_CURSOR], has_moved = marks[_CURSOR] + 1, True
-        if high >= low:
-            points += int(high - low) + 1
-            if len(lengths) > 0:
-                write_run(path, last, high, int(high - low) + 1, at(starts, runs), at(lengths, runs))
-                runs += 1
-            if runs == len(lengths) > 0 or points > MOST_POINTS:
-                work = 0
-    return runs, points, 0
+        count, tried = _try_values(geometry, levels, depth)
+        count = _apply_holder(geometry, levels, depth + 1, count)
+        tally[NODES] += tried
+        tally[WORK] += 60 + tried * node_work(geometry)
+        has_moved |= count == 0
+        if count > 0:
+            depth += 1
+            _make_nodes(geometry, levels, depth, count)
+            on_top = _is_on_edge(levels, depth, 0, errand.top, _ON_TOP)
+            on_bottom = _is_on_edge(levels, depth, count - 1, errand.bottom, _ON_BOTTOM)
+            _clip(levels, errand, depth, on_top, on_bottom)
+    return 0

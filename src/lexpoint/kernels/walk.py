@@ -4,17 +4,13 @@ Coordinates are whole numbers held in doubles; `walks.geometry` keeps them far b
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
+from lexpoint.kernels.batches import Levels, descend_in_batches, node_work
 from lexpoint.kernels.bounds import (
     Geometry,
-    Path,
-    Rows,
-    add_row_sums,
     certified_limit,
-    exact_range,
     extend,
     next_range,
     next_value,
@@ -23,33 +19,10 @@ from lexpoint.kernels.bounds import (
 from lexpoint.kernels.compiler import helper, kernel
 from lexpoint.kernels.memory import Array
 from lexpoint.kernels.simplex import Simplex, branch, evaluate_root, express, improve, loosen
-from lexpoint.kernels.vector import Pointer, at, opaque, strides
+from lexpoint.kernels.vector import at, opaque, strides
+from lexpoint.kernels.walker import LPS, NODES, SUMMED, WORK, WORK_LIMIT, Errand, Walker, last_range, record
 
 _LONG_RANGE = 6.0  # From this many candidates on, it pays to work out how many a cut-off removes.
-MOST_POINTS = 2**62
-
-WORK, NODES, LPS = range(3)
-
-
-class Rules(NamedTuple):
-    """Which bounds a walk uses, and what it returns."""
-
-    holder: bool
-    lp_depth: int  # The LP bound tests this many leading coordinates.
-    exact: bool  # Whether `Rows` is filled in.
-    distinct: int
-    node_work: int
-
-
-class Walker(NamedTuple):
-    """Everything that a walk reads and writes. One thread at a time."""
-
-    geometry: Geometry
-    rows: Rows
-    rules: Rules
-    path: Path
-    simplex: Simplex
-    tally: Array  # [WORK | NODES | LPS]
 
 
 @helper
@@ -91,7 +64,7 @@ def _candidate(walker: Walker, depth: int) -> float:
     height = at(geometry.lengths)[depth] * value + at(path.offsets, depth)[depth]
     norm = parent_norm + height * height
     at(tally)[NODES] += 1
-    at(tally)[WORK] += rules.node_work
+    at(tally)[WORK] += node_work(geometry) * (1 if depth >= rules.batch_depth else 2)
     if rules.holder:
         # Every point has w . v <= |w|_1, and w . v is `parent_norm + height * (that point's height)`.
         limit = extend(geometry, path, depth, np.float32(height)) + geometry.holder_slack
@@ -122,13 +95,6 @@ def _edge_limit(edge: Array, shared: int, depth: int, default: float) -> float:
     return at(edge)[depth] if shared == depth and depth < len(edge) else default
 
 
-@helper
-def write_run(path: Path, last: int, high: float, count: int, start: Pointer, length: Pointer) -> None:
-    for index in strides(0, last, 1):
-        start[index] = int(at(path.values)[index])
-    start[last], length[0] = int(high), count
-
-
 @kernel
 def solve_root(walker: Walker) -> None:
     """Bring the root's tableau to where its children start from."""
@@ -138,75 +104,63 @@ def solve_root(walker: Walker) -> None:
 
 
 @kernel
-def descend(
-    walker: Walker, top: Array, bottom: Array, work: int, starts: Array, lengths: Array
-) -> tuple[int, int, int]:
-    """Walk from `top` to `bottom` until `work` is spent or `starts` is full; if it has no room, only count.
+def descend(walker: Walker, levels: Levels, errand: Errand) -> int:
+    """Walk down the interval until the tally reaches its limit of work. There are at least two coordinates.
 
-    Returns the number of runs, the number of points, and how many leading `path.values` are the top of what is
-    left, which is 0 if nothing is. There are at least two coordinates.
+    Returns how many leading `path.values` are the top of what is left, which is 0 if nothing is.
     """
-    geometry, rows, rules, path, _, tally = walker
-    values, floors = at(path.values), at(path.floors)
+    geometry, _, rules, path, _, _ = walker
+    top, bottom, _, _ = errand
+    values, floors, tally = at(path.values), at(path.floors), at(walker.tally)
     last = geometry.dimension - 1
-    depth = runs = points = summed = 0  # `path.sums` is right up to depth `summed`.
-    on_top = on_bottom = 0
-    high, low = next_range(geometry, path, 0)
-    values[0], floors[0] = min(high, _edge_limit(top, 0, 0, high)), max(low, _edge_limit(bottom, 0, 0, low))
-    while True:
+    depth = on_top = on_bottom = 0  # How many leading values are those of each edge.
+    is_new = True
+    while depth >= 0:
         depth = opaque(depth)
+        if is_new and depth == rules.batch_depth:
+            stop = descend_in_batches(walker, levels, errand, on_top == depth, on_bottom == depth)
+            if stop > 0:
+                return stop
+            values[depth] = -math.inf
+        elif is_new:
+            high, low = next_range(geometry, path, depth)
+            values[depth] = min(high, _edge_limit(top, on_top, depth, high))
+            floors[depth] = max(low, _edge_limit(bottom, on_bottom, depth, low))
         value = values[depth]
         if value < floors[depth]:
-            if depth == 0:
-                return runs, points, 0
-            depth -= 1
-            values[depth] -= 1.0
-        else:
-            summed = min(summed, depth)
-            on_top, on_bottom = _follow(top, on_top, depth, value), _follow(bottom, on_bottom, depth, value)
-            highest = _edge_limit(top, on_top, depth + 1, math.inf)
-            lowest = _edge_limit(bottom, on_bottom, depth + 1, -math.inf)
-            high, low = 0.0, 1.0
-            if rules.exact and depth + 1 == last:
-                while summed < last:
-                    add_row_sums(rows, path, summed)
-                    summed = opaque(summed + 1)
-                high, low = exact_range(rows, path, last)
-                high, low = min(high, highest), max(low, lowest)
-                at(tally)[WORK] += 6 + (geometry.size >> 2)
-            candidate = _candidate(walker, depth) if high < low else value
-            if candidate != value:
-                values[depth] = candidate
-            elif depth + 1 < last or (depth < last and not rules.exact):
-                depth += 1
-                high, low = next_range(geometry, path, depth)
-                values[depth], floors[depth] = min(high, highest), max(low, lowest)
+            depth, is_new = depth - 1, False
+            values[max(depth, 0)] -= 1.0
+            continue
+        if tally[WORK] >= tally[WORK_LIMIT] and not is_new:
+            return depth + 1
+        on_top, on_bottom = _follow(top, on_top, depth, value), _follow(bottom, on_bottom, depth, value)
+        tally[SUMMED], is_new = min(tally[SUMMED], depth), False
+        ends_path = rules.exact and depth + 1 == last
+        high, low = last_range(walker) if ends_path else (0.0, 1.0)
+        if high < low:  # A node with points below it needs no bound.
+            values[depth] = _candidate(walker, depth)
+            if values[depth] != value:
                 continue
-            else:
-                if not rules.exact:
-                    high, low = value, floors[last]
-                    depth -= 1
-                if high >= low:
-                    length = int(high - low) + 1 if rules.distinct > last else 1
-                    points += length
-                    at(tally)[NODES] += 1
-                    if len(lengths) > 0:
-                        write_run(path, last, high, length, at(starts, runs), at(lengths, runs))
-                        runs += 1
-                    depth = min(depth, rules.distinct - 1)
-                    if depth < 0:
-                        return runs, points, 0
-                    if runs == len(lengths) > 0 or points > MOST_POINTS:
-                        work = 0
-                values[depth] -= 1.0
-        if at(tally)[WORK] >= work and values[depth] >= floors[depth]:
-            return runs, points, depth + 1
+            if depth < last and not ends_path:
+                depth, is_new = depth + 1, True
+                continue
+        if depth == last:  # Without exact rows, all the values that are left are candidates.
+            high, low, depth = value, floors[last], last - 1
+        else:
+            high = min(high, _edge_limit(top, on_top, last, high))
+            low = max(low, _edge_limit(bottom, on_bottom, last, low))
+        if high >= low:
+            record(walker, errand, high, int(high - low) + 1 if rules.distinct > last else 1)
+            tally[NODES] += 1
+            depth = min(depth, rules.distinct - 1)
+        values[max(depth, 0)] -= 1.0
+    return 0
 
 
 @kernel
 def sample(walker: Walker, prefixes: Array, results: Array) -> None:
     """For each prefix: the next coordinate's highest and lowest candidates, and its node's work and norm."""
-    geometry, rows, rules, path, _, tally = walker
+    geometry, _, rules, path, _, tally = walker
     values, length = at(path.values), prefixes.shape[1]
     reached = 0
     for index in range(len(prefixes)):
@@ -223,9 +177,9 @@ def sample(walker: Walker, prefixes: Array, results: Array) -> None:
         reached = depth
         high, low = next_range(geometry, path, depth) if depth == length else (0.0, 1.0)
         if rules.exact and depth == length == geometry.dimension - 1:
-            for level in range(length):
-                add_row_sums(rows, path, level)
-            high, low = exact_range(rows, path, length)
+            work, at(tally)[SUMMED] = at(tally)[WORK], 0
+            high, low = last_range(walker)
+            at(tally)[WORK] = work + 10
         result = at(results, index)
         result[0], result[1] = (high, low) if low <= high < math.inf else (0.0, 1.0)
         result[2] = at(tally)[WORK] - before

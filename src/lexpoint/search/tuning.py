@@ -92,7 +92,7 @@ class Tuner:
         Both sides of that comparison come from one sample, so most of the sample's noise cancels.
         """
         dimension, random, budget = self.walk.frame.dimension, self._random, self._session.budget
-        cheap, strong = (self.walk.with_bounds(Bounds(lp_depth=depth)) for depth in (1, dimension))
+        cheap, strong = (self.walk.with_bounds(Bounds(lp_depth=depth)) for depth in (0, dimension))
         levels: list[Level] = []
         saving, best_saving, best_depth, losses = 0.0, work_without / 4, 0, 0
         for depth, level in enumerate(descend(strong, None, samples, random, budget)):

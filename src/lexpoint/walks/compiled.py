@@ -9,11 +9,13 @@ import numpy as np
 from lexpoint.budget import Budget
 from lexpoint.frame import Frame
 from lexpoint.integers import Integers, magnitude
-from lexpoint.kernels import batches, walk
+from lexpoint.kernels import walk
+from lexpoint.kernels.batches import Levels, new_levels
 from lexpoint.kernels.bounds import Geometry, Path, Rows
 from lexpoint.kernels.memory import padded, zeros
 from lexpoint.kernels.simplex import LOOSE, root_simplex
 from lexpoint.kernels.vector import FLOATS
+from lexpoint.kernels.walker import LPS, NODES, POINTS, RUNS, WORK, WORK_LIMIT, Errand, Rules, Walker
 from lexpoint.lattice.cube import Slabs
 from lexpoint.model import Model
 from lexpoint.walks.base import Bounds, Interval, Prefix, Request, Runs, Slice, Spans
@@ -36,8 +38,7 @@ class CompiledWalk:
         affordable = _TABLEAU_BYTES // (4 * size * columns)
         self.bounds = bounds._replace(lp_depth=min(bounds.lp_depth, frame.dimension, affordable))
         self.exact = not model.is_mixed and _sums_fit(slabs, picture)
-        self._is_batched = self.bounds == Bounds() and (frame.distinct == frame.dimension or not self.exact)
-        self._idle: list[tuple[walk.Walker, batches.Levels | None]] = []
+        self._idle: list[tuple[Walker, Levels]] = []
 
     def __reduce__(self) -> tuple[Any, ...]:
         return CompiledWalk, (self.model, self.frame, self.slabs, self.picture, self.bounds)
@@ -51,15 +52,11 @@ class CompiledWalk:
         lengths = np.empty(request.room, np.int64)
         top, bottom = (np.array(edge, np.float64) for edge in request.interval)
         with self._workspace() as (walker, levels):
-            if levels is None:
-                runs, points, depth = walk.descend(walker, top, bottom, request.work, starts, lengths)
-            else:
-                runs, points, depth = batches.descend(
-                    walker, levels, top, bottom, request.work, starts, lengths
-                )
+            walker.tally[WORK_LIMIT] = request.work
+            depth = walk.descend(walker, levels, Errand(top, bottom, starts, lengths))
             rest = Interval(_whole(walker.path.values[:depth]), request.interval.bottom) if depth else None
             floors = _whole(walker.path.floors[:depth])
-            work, nodes, lps = walker.tally[:3].tolist()
+            work, nodes, lps, points, runs = walker.tally[[WORK, NODES, LPS, POINTS, RUNS]].tolist()
         return Slice(Runs(starts[:runs], lengths[:runs]), points, rest, floors, nodes, lps, work)
 
     def spans(self, prefixes: Integers, budget: Budget) -> Spans:
@@ -73,17 +70,19 @@ class CompiledWalk:
         return Spans(high.astype(np.int64), low.astype(np.int64), work, promise)
 
     @contextlib.contextmanager
-    def _workspace(self) -> Iterator[tuple[walk.Walker, batches.Levels | None]]:
+    def _workspace(self) -> Iterator[tuple[Walker, Levels]]:
         try:
             walker, levels = self._idle.pop()
         except IndexError:
             walker = self._new_walker()
-            levels = batches.new_levels(walker) if self._is_batched else None
+            levels = new_levels(
+                self.frame.dimension * (walker.rules.batch_depth < self.frame.dimension), walker.geometry
+            )
         walker.tally[:] = 0
         yield walker, levels
         self._idle.append((walker, levels))
 
-    def _new_walker(self) -> walk.Walker:
+    def _new_walker(self) -> Walker:
         dimension, (holder, lp_depth) = self.frame.dimension, self.bounds
         geometry, directions = _geometry(self.picture, holder)
         triangle, size = self.picture.triangle, geometry.size
@@ -102,12 +101,10 @@ class CompiledWalk:
         path.offsets[0, :dimension] = self.picture.lattice[-1, ::-1]
         path.fixed_part[0, :size] = height * directions[0]
         distinct = self.frame.distinct if self.exact else dimension
-        node_work = 8 + size // 7 if self._is_batched else 20 + size // 5
-        rules = walk.Rules(holder, lp_depth, self.exact, distinct, node_work)
+        is_batched = holder and distinct == dimension and (lp_depth == 0 or lp_depth < dimension - 2)
+        rules = Rules(holder, lp_depth, lp_depth if is_batched else dimension, self.exact, distinct)
         spanning = np.vstack([height * directions[0], directions[1:]]) if lp_depth else np.ones((1, 1))
-        walker = walk.Walker(
-            geometry, rows, rules, path, root_simplex(spanning, lp_depth), zeros(np.int64, 3)
-        )
+        walker = Walker(geometry, rows, rules, path, root_simplex(spanning, lp_depth), zeros(np.int64, 8))
         if lp_depth:
             walk.solve_root(walker)
         return walker
