@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from lexpoint.kernels.compiler import helper, kernel
+from lexpoint.kernels.compiler import helper, kernel, packed
 from lexpoint.kernels.memory import Array
 from lexpoint.kernels.propagation import (
     APPLIED,
@@ -22,6 +22,7 @@ from lexpoint.kernels.propagation import (
 _POINT_LIMIT = 2**62
 
 
+@packed
 class Levels(NamedTuple):
     """The open decisions. Each tries a `window` of values from `high` down, in the state at its `mark`.
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lexpoint.kernels.bounds import Geometry, Path, closed_range, next_range
-from lexpoint.kernels.compiler import helper
+from lexpoint.kernels.compiler import helper, packed
 from lexpoint.kernels.memory import Array, zeros
 from lexpoint.kernels.vector import (
     DOUBLES,
@@ -48,6 +48,7 @@ _COUNT, _CURSOR, _ON_TOP, _ON_BOTTOM, _KNOWN = range(5)
 """The nodes at a depth; how many are used up; the ones on the edges of the interval, and in the path, or -1."""
 
 
+@packed
 class Levels(NamedTuple):
     facts: Array  # [depth, fact + trial]
     parents: Array  # [depth, trial // 4]: a node of the depth above

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexpoint.kernels.compiler import helper
+from lexpoint.kernels.compiler import helper, packed
 from lexpoint.kernels.memory import Array
 from lexpoint.kernels.simplex import SCALE, Simplex
 from lexpoint.kernels.vector import (
@@ -31,6 +31,7 @@ from lexpoint.kernels.vector import (
 _ZERO = np.float32(0)
 
 
+@packed
 class Geometry(NamedTuple):
     """The floating-point picture of a polytope; `walks.geometry` builds it and proves its margins.
 
@@ -60,6 +61,7 @@ class Geometry(NamedTuple):
     ones_then_zeros: Array  # As many of each as `entries` is wide, for masking.
 
 
+@packed
 class Rows(NamedTuple):
     """The rows in whole numbers below 2^49, so that doubles hold every sum exactly.
 
@@ -72,6 +74,7 @@ class Rows(NamedTuple):
     lower: Array
 
 
+@packed
 class Path(NamedTuple):
     """The state of a walk at each depth, which is the number of fixed coordinates."""
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexpoint.kernels.compiler import helper
+from lexpoint.kernels.compiler import helper, packed
 from lexpoint.kernels.memory import Array, zeros
 from lexpoint.kernels.vector import (
     FLOATS,
@@ -39,6 +39,7 @@ _ROOT = _ROOM  # The trial of a node that has no parent.
 _PER_UNIT, _ONE, _NEVER = np.float32(1 / UNIT), np.float32(1), np.float32(np.inf)
 
 
+@packed
 class Tree(NamedTuple):
     """The nodes in hand at each level. Those at level i have the coordinates from i up fixed.
 

@@ -2,11 +2,12 @@
 
 from typing import NamedTuple
 
-from lexpoint.kernels.compiler import helper, kernel
+from lexpoint.kernels.compiler import helper, kernel, packed
 from lexpoint.kernels.memory import Array
 from lexpoint.kernels.vector import Pointer, at, strides
 
 
+@packed
 class Sparse(NamedTuple):
     """Row i has `entries[k]` in `columns[k]`, for k from `starts[i]` to before `starts[i + 1]`."""
 
@@ -15,9 +16,12 @@ class Sparse(NamedTuple):
     entries: Array
 
 
+@packed
 class Checks(NamedTuple):
-    """The user's bounds, then rows."""
+    """The user's bounds and rows."""
 
+    least: Array
+    most: Array
     rows: Sparse
     lower: Array
     upper: Array
@@ -27,6 +31,8 @@ class Checks(NamedTuple):
 def _holds(checks: Checks, point: Pointer) -> bool:
     starts, columns, entries = checks.rows
     misses = 0
+    for column in strides(0, len(checks.least), 1):
+        misses |= (point[column] < at(checks.least)[column]) | (point[column] > at(checks.most)[column])
     for row in strides(0, len(starts) - 1, 1):
         value = 0
         for index in strides(at(starts)[row], at(starts)[row + 1], 1):

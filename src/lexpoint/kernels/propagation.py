@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexpoint.kernels.compiler import helper
+from lexpoint.kernels.compiler import helper, packed
 from lexpoint.kernels.memory import Array
 
 COUNTERS = WORK, NODES, TRAIL, APPLIED, SKIPS, QUEUED, IS_EMPTY = range(7)
@@ -31,6 +31,7 @@ _SCAN_WORK = 10
 _CREEP_PER_NODE = 64
 
 
+@packed
 class Lists(NamedTuple):
     """List `i` is `items[starts[i]:starts[i + 1]]`, with a weight for each item."""
 
@@ -39,6 +40,7 @@ class Lists(NamedTuple):
     weights: Array
 
 
+@packed
 class System(NamedTuple):
     """What never changes."""
 
@@ -49,6 +51,7 @@ class System(NamedTuple):
     congruences: Array  # Each coordinate's equation, divisor, stride and multiplier; see `aligned`.
 
 
+@packed
 class State(NamedTuple):
     """The bounds at one node, and the trails that lead back to the root.
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexpoint.kernels.compiler import helper, kernel
+from lexpoint.kernels.compiler import helper, kernel, packed
 from lexpoint.kernels.enumeration import UNIT, Tree, advance, plant, read_leaf
 from lexpoint.kernels.memory import Array, zeros
 from lexpoint.kernels.vector import DOUBLES, at, load, spread, store, strides, total
@@ -15,6 +15,7 @@ _MOST_SWAPS = 1_000_000  # Rounding can make LLL cycle.
 _LONGEST_BLOCK = 200_000_000  # Work on one block, which cannot be interrupted.
 
 
+@packed
 class Basis(NamedTuple):
     """Lattice vectors, and after them a target that moves only by lattice vectors."""
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexpoint.kernels.compiler import helper
+from lexpoint.kernels.compiler import helper, packed
 from lexpoint.kernels.memory import Array, zeros
 from lexpoint.kernels.vector import (
     FLOATS,
@@ -43,6 +43,7 @@ _PERTURBATION = 1e-5
 LOOSE = np.float32(2)
 
 
+@packed
 class Simplex(NamedTuple):
     """One tableau for each depth. At depth k it has `rows + k` rows and `columns - k` columns."""
 

@@ -225,11 +225,18 @@ def at(_: Any, array: Any, *index: Any) -> Any:
     """A pointer to `array[index]` in a C-ordered array, with missing indices 0. It is indexed like a row."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        view = context.make_array(array)(context, builder, values[0])
-        given = zip(cgutils.unpack_tuple(builder, values[1]), signature.args[1], strict=True)
-        indices = [context.cast(builder, value, kind, types.intp) for value, kind in given]
-        indices += [context.get_constant(types.intp, 0)] * (array.ndim - len(indices))
-        return cgutils.get_item_pointer(context, builder, array, view, indices)
+        # Numba's general indexing would emit ten times the instructions, and they add up in compile time.
+        field = context.data_model_manager[array].get_field_position
+        offset = ir.IntType(64)(0)
+        for axis in range(array.ndim if len(signature.args[1]) else 0):
+            if axis > 0:
+                offset = builder.mul(offset, builder.extract_value(values[0], [field("shape"), axis]))
+            if axis < len(signature.args[1]):
+                given = builder.extract_value(values[1], axis)
+                offset = builder.add(
+                    offset, context.cast(builder, given, signature.args[1][axis], types.intp)
+                )
+        return builder.gep(builder.extract_value(values[0], field("data")), [offset])
 
     return types.CPointer(array.dtype)(array, types.StarArgTuple.from_types(index)), lower
 

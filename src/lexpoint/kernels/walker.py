@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from lexpoint.kernels.bounds import Geometry, Path, Rows, add_row_sums, exact_range
-from lexpoint.kernels.compiler import helper
+from lexpoint.kernels.compiler import helper, packed
 from lexpoint.kernels.memory import Array
 from lexpoint.kernels.simplex import Simplex
 from lexpoint.kernels.vector import at, strides
@@ -14,6 +14,7 @@ WORK, NODES, LPS, POINTS, RUNS, WORK_LIMIT, SUMMED = range(7)
 """The tally of a slice. `path.sums` is right down to the depth `SUMMED`."""
 
 
+@packed
 class Rules(NamedTuple):
     """Which bounds a walk uses, and what it returns."""
 
@@ -24,6 +25,7 @@ class Rules(NamedTuple):
     distinct: int
 
 
+@packed
 class Walker(NamedTuple):
     """One thread at a time."""
 
@@ -35,6 +37,7 @@ class Walker(NamedTuple):
     tally: Array
 
 
+@packed
 class Errand(NamedTuple):
     """The interval of a slice, and room for its runs. With no room, points are only counted."""
 

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _LARGEST_DENSE = 1_500_000  # Variables times slabs. Past it a model is never made dense.
 _LARGEST_LATTICE = 600
+_ALWAYS_REDUCED = 110
 _FEW_COORDINATES = 4
 _TRIAL = 4 * MILLISECOND
 _EXACT_TRIAL = 60 * MILLISECOND  # Loading Numba takes ten times as long.
@@ -69,8 +70,10 @@ class Candidates:
             return lattice[1:]
         tightening = cost + (count + len(model.rows)) * (MILLISECOND + 100 * entries)
         lattice.append(Stage("lattice", tightening, self._tightened))
-        if cost > 10 * sparse.cost:
+        if count > _ALWAYS_REDUCED and cost > 3 * sparse.cost:
             return [sparse, *lattice[1:]]
+        if all(row.is_equation for row in model.rows) and 2 * entries > count * len(model.rows) > 0:
+            return lattice  # Dense equations leave propagation nothing to work on.
         return [*lattice[:2], sparse, lattice[2]]
 
     def _convex(self) -> Walk:

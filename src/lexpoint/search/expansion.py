@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from lexpoint.frame import Frame
 from lexpoint.integers import INT64_LIMIT, Integers, magnitude, narrowed
-from lexpoint.model import Model, Point, Row
+from lexpoint.model import Point, Row
 from lexpoint.rational import common_denominator
 from lexpoint.search.region import FAILED_CHECK, Region
 from lexpoint.search.session import Session
@@ -87,15 +87,19 @@ class Expander:
 
     @cached_property
     def _rows(self) -> list[Row]:
-        return [
-            _in_whole_numbers(row) for row in (*_bound_rows(self._region.source), *self._region.source.rows)
-        ]
+        return list(map(_in_whole_numbers, self._region.source.rows))
 
     @cached_property
     def _arrays(self) -> tuple[Any, ...]:
         from lexpoint.kernels.points import Checks, Sparse
 
+        source = self._region.source
+        bounds = [
+            _in_whole_numbers(Row({}, *sides)) for sides in zip(source.lower, source.upper, strict=True)
+        ]
         checks = Checks(
+            np.array([row.lower for row in bounds], np.int64),
+            np.array([row.upper for row in bounds], np.int64),
             Sparse(*_compressed(row.terms for row in self._rows)),
             np.array([row.lower for row in self._rows], np.int64),
             np.array([row.upper for row in self._rows], np.int64),
@@ -136,12 +140,6 @@ def _pieces(runs: Runs, most: int) -> Iterator[Runs]:
         lengths[-1] -= ends[last] - stop
         yield Runs(starts, lengths)
         done = stop
-
-
-def _bound_rows(model: Model) -> Iterator[Row]:
-    for column, (lower, upper) in enumerate(zip(model.lower, model.upper, strict=True)):
-        if lower is not None or upper is not None:
-            yield Row({column: 1}, lower, upper)
 
 
 def _in_whole_numbers(row: Row) -> Row:
