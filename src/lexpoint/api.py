@@ -3,7 +3,7 @@
 import contextlib
 import numbers
 import os
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import replace
 from types import TracebackType
 from typing import Any, Unpack
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from lexpoint import budget
 from lexpoint.budget import Halt
-from lexpoint.errors import IncompleteError, InputError, LexpointError
+from lexpoint.errors import IncompleteError, InputError, LexpointError, UnsupportedError
 from lexpoint.model import Model, Point
 from lexpoint.options import Keywords, Options, whole_number
 from lexpoint.problem import Problem
@@ -51,8 +51,10 @@ def solve(
         raise InputError("start must be a list of numbers, one for each variable")
     edge = None if start is None else [exact(value) for value in start]
     asked = replace(model, objective=None) if feasibility or start is not None else model
-    with contextlib.closing(Session(Options.of(options))) as session, _working(session):
+
+    def answer(session: Session) -> Result:
         try:
+            session.connect()
             status, stopped = questions.solve(asked, session, edge), Stopped.DONE
         except Halt as halt:
             status, stopped = _status_so_far(session), halt.reason
@@ -62,6 +64,8 @@ def solve(
         point = None if known.point is None else checked(model, known.point)
         value = None if point is None or asked.objective is None else asked.objective.value(point)
         return Result(status, stopped, point, value, known.bound, stats=session.budget.stats())
+
+    return _ask(answer, asked, options, command="solve", start=edge)
 
 
 def count(
@@ -73,11 +77,17 @@ def count(
     """
     model = _model_of(problem)
     shown = _shown(model, only)
-    with contextlib.closing(Session(Options.of(options))) as session, _working(session):
+
+    def answer(session: Session) -> Result:
         try:
+            session.connect()
             return _tally(session, questions.count(model, session, shown, optimal), Stopped.DONE)
         except Halt as halt:
             return _tally(session, _status_so_far(session), halt.reason)
+
+    return _ask(
+        answer, model, options, command="count", optimal=bool(optimal), only=None if only is None else shown
+    )
 
 
 def points(
@@ -98,8 +108,11 @@ def points(
     limit = None if limit is None else whole_number("limit", limit, 0)
     shown = _shown(model, only)
     session = Session(Options.of(options))
+    columns = None if only is None else shown
+    question = {"limit": limit, "ordered": bool(ordered), "optimal": bool(optimal), "only": columns}
+    session.open_checkpoint(model, command="list", **question)
     found = questions.batches(model, session, shown, limit, ordered, optimal)
-    return Points(model, None if only is None else shown, _Listing(found, session, limit))
+    return Points(model, columns, _Listing(found, session, limit))
 
 
 def point_array(
@@ -115,6 +128,8 @@ def point_array(
 
     An array cannot say that it is partial, so a time limit or `cancel` raises `IncompleteError`.
     """
+    if options.get("checkpoint") is not None:
+        raise UnsupportedError("point_array takes no checkpoint: its points would die with it; use points")
     with points(problem, limit=limit, ordered=ordered, optimal=optimal, only=only, **options) as found:
         array = np.concatenate([np.empty((0, len(found.names)), np.int64), *found.batches()])
         if found.result.stopped not in (Stopped.DONE, Stopped.POINT_LIMIT):
@@ -142,7 +157,7 @@ class Points:
     def batches(self) -> Iterator[NDArray[Any]]:
         """The remaining points as the rows of arrays, typed as in `point_array`."""
         if rows := list(self._rows):
-            yield batch_of(rows, len(self.names))
+            yield batch_of(list(map(tuple, rows)), len(self.names))
         yield from self._batches
 
     @property
@@ -172,14 +187,19 @@ class _Listing:
     def __init__(
         self, found: Generator[NDArray[Any], None, None], session: Session, limit: int | None
     ) -> None:
-        self.result: Result | None = None
+        self.result = _saved_result(session)
         self._found = found
         self._session = session
         self._limit = limit
+        self._is_closed = False
+        session.known.points = session.journal.get("given") or 0
 
     def batches(self) -> Iterator[NDArray[Any]]:
         known, limit, stopped = self._session.known, self._limit, Stopped.INTERRUPTED
         try:
+            if self.result is not None:
+                return
+            self._session.connect()
             while known.points != limit:
                 with _working(self._session):
                     batch = next(self._found, None)
@@ -190,6 +210,7 @@ class _Listing:
                 known.points += len(batch)
                 if len(batch):
                     yield batch
+                self._session.journal.note("given", known.points)
             stopped = Stopped.POINT_LIMIT
         except Halt as halt:
             stopped = halt.reason
@@ -198,8 +219,35 @@ class _Listing:
 
     def finish(self, stopped: Stopped) -> None:
         self._found.close()
-        self._session.close()
-        self.result = self.result or _tally(self._session, _status_so_far(self._session), stopped)
+        if self.result is None:
+            self.result = _tally(self._session, _status_so_far(self._session), stopped)
+        if not self._is_closed:
+            self._is_closed = True
+            _keep_if_final(self.result, self._session)
+            self._session.close()
+
+
+def _ask(answer: Callable[[Session], Result], model: Model, options: Keywords, **question: Any) -> Result:
+    with contextlib.closing(Session(Options.of(options))) as session, _working(session):
+        session.open_checkpoint(model, **question)
+        result = _saved_result(session) or answer(session)
+        if result.point is not None and session.journal.is_kept:
+            checked(model, result.point)
+        _keep_if_final(result, session)
+        return result
+
+
+def _saved_result(session: Session) -> Result | None:
+    if (saved := session.journal.get("result")) is None:
+        return None
+    status, stopped, point, objective, bound, total = saved
+    return Result(Status(status), Stopped(stopped), point, objective, bound, total, session.budget.stats())
+
+
+def _keep_if_final(result: Result, session: Session) -> None:
+    if result.stopped in (Stopped.DONE, Stopped.POINT_LIMIT) and session.journal.get("result") is None:
+        facts = result.status, result.stopped, result.point, result.objective, result.bound, result.count
+        session.journal.keep("result", facts)
 
 
 @contextlib.contextmanager

@@ -8,7 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, fields
 from typing import Any, TypedDict
 
-from lexpoint.errors import InputError
+from lexpoint.checkpoints.journal import Output
+from lexpoint.errors import InputError, UnsupportedError
 from lexpoint.result import Progress
 
 MOST_THREADS = 4096
@@ -44,6 +45,7 @@ class Options:
     client: Any = None
     part: tuple[int, int] | None = None
     _bounds: str | None = None  # For tests and benchmarks: the compiled walk alone, with one bound.
+    _output: tuple[str, Output] | None = None  # For the command: the form of a listing, and its file.
 
     def __post_init__(self) -> None:
         whole_number("threads", self.threads, 1, MOST_THREADS)
@@ -59,6 +61,25 @@ class Options:
             raise InputError("progress must be a function that takes a Progress")
         if self.cancel is not None and not hasattr(self.cancel, "is_set"):
             raise InputError("cancel must be a threading.Event")
+        self._check_long_run()
+
+    def _check_long_run(self) -> None:
+        if self.checkpoint is not None and not (
+            isinstance(self.checkpoint, str | os.PathLike) and os.fspath(self.checkpoint) not in ("", "-")
+        ):
+            raise InputError(f"checkpoint must be the name of a file, not {self.checkpoint!r}")
+        if self.scheduler is not None and not (isinstance(self.scheduler, str) and self.scheduler):
+            raise InputError(f"scheduler must be an address or 'local', not {self.scheduler!r}")
+        if self.scheduler is not None and self.client is not None:
+            raise InputError("give a scheduler or a client, not both")
+        for name in ("checkpoint", "scheduler", "client"):
+            if self.method == "paper" and getattr(self, name) is not None:
+                raise UnsupportedError(f"the paper's method takes no {name}; divide its work with part")
+        if self.part is not None:
+            if not isinstance(self.part, tuple | list) or len(self.part) != 2:
+                raise InputError(f"part must be a pair like (7, 32), not {self.part!r}")
+            parts = whole_number("the number of parts", self.part[1], 1)
+            object.__setattr__(self, "part", (whole_number("part", self.part[0], 1, parts), parts))
 
     @classmethod
     def of(cls, keywords: Keywords) -> "Options":

@@ -23,7 +23,7 @@ def write_listing(batches: Iterable["NDArray[Any]"], names: Sequence[str], kind:
     if kind == "csv" and sink.path is None:  # Even a pipe may end on a terminal.
         names = [printable(name) for name in names]
     lines = _Lines(names, kind)
-    header = lines.header
+    header = b"" if sink.size else lines.header
     for batch in batches:
         for text in lines.of(batch):
             sink.write(header + text)

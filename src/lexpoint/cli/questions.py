@@ -87,6 +87,7 @@ def list_points(
     options |= search.keywords() | long_run.keywords()
     with running(shared) as session:
         sink = _open_output(session, file, long_run)
+        options["_output"] = (kind, sink) if sink.can_resume else None
         problem = lexpoint.Problem._of(session.read_model(file))
         with lexpoint.points(problem, **options, **session.keywords()) as points:
             write_listing(points.batches(), points.names, kind, sink)

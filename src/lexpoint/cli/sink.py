@@ -1,6 +1,7 @@
 """Where answers go: standard output, or a file that is tried early and emptied late."""
 
 import contextlib
+import hashlib
 import os
 import select
 import stat
@@ -13,6 +14,7 @@ from lexpoint.formats.output import write_lines
 
 _STANDARD_INPUT, _STANDARD_OUTPUT = 0, 1
 _FLAGS = os.O_WRONLY | os.O_CREAT | getattr(os, "O_BINARY", 0)
+_SEALED_BYTES = 1 << 16
 _POLL_SECONDS = 0.1
 _GRACE_SECONDS = 0.5
 """How long a slow reader has, once the budget has ended, to take what is known."""
@@ -31,6 +33,7 @@ class Sink:
         self._clear_progress = clear_progress
         self._is_new = self.path is not None and not os.path.lexists(self.path)
         self._is_written = False
+        self.size = 0
         self._patience_ends: float | None = None
         with self._reporting():
             self._descriptor = _STANDARD_OUTPUT if self.path is None else os.open(self.path, _FLAGS, 0o666)
@@ -48,6 +51,33 @@ class Sink:
             start, view = 0, memoryview(data)
             while start < len(data):
                 start += os.write(self._descriptor, view[start : self._writable_end(data, start)])
+            self.size += len(data)
+
+    @property
+    def can_resume(self) -> bool:
+        return self.path is not None and self._is_file
+
+    def seal(self, size: int) -> str:
+        """Make the first `size` bytes durable, and return a digest of both their ends."""
+        assert self.path is not None
+        with self._reporting(), open(self.path, "rb") as file:
+            os.fsync(self._descriptor)
+            head = file.read(length := min(size, _SEALED_BYTES))
+            file.seek(size - length)
+            return hashlib.sha256(head + file.read(length)).hexdigest()
+
+    def rewind(self, size: int, seal: str) -> None:
+        """Go on after the bytes that had this seal."""
+        if self.seal(size) != seal:
+            raise InputError(
+                f"{self.path}: lacks the points that the checkpoint has listed; "
+                "restore it, or delete the checkpoint to start afresh"
+            )
+        if size:
+            with self._reporting():
+                os.ftruncate(self._descriptor, size)
+                os.lseek(self._descriptor, size, os.SEEK_SET)
+            self.size, self._is_written = size, True
 
     def write_all(self, lines: Iterable[str]) -> None:
         """Write the whole answer, given without line ends. A file gets all of it or stays as it was."""

@@ -9,10 +9,10 @@ from lexpoint.linear import LinearProgram, Optimum
 from lexpoint.model import Model, Objective, Point, Row
 from lexpoint.prepare import Recession
 from lexpoint.prepare.blocks import is_linear
-from lexpoint.rational import Rational, common_divisor, whole
+from lexpoint.rational import Rational, common_divisor, to_text, whole
 from lexpoint.result import Stopped
 from lexpoint.search.hunt import Hunt
-from lexpoint.search.region import Region
+from lexpoint.search.region import Region, checked
 from lexpoint.search.session import Session
 from lexpoint.walks.base import MILLISECOND
 
@@ -39,6 +39,8 @@ class Bracket:
         self._objective = model.objective or Objective()
         self._step = _step_of(model)
         self._slack: Rational = 0  # How far below the best value the proving hunt must start.
+        self._width: Rational = 0  # Of the lower hunt's window.
+        self._name = session.journal.name_for("bracket", model)
 
     def relax(self) -> bool:
         """Bound the minimum over the reals. False if that shows the block to be empty."""
@@ -62,6 +64,12 @@ class Bracket:
             self.is_unbounded = True
         return outcome is not None
 
+    def resume(self) -> None:
+        """Take over what the checkpoint knows."""
+        if (saved := self._session.journal.get(self._name)) is not None:
+            point, self.bound, self._width, self._slack = saved
+            self.offer(checked(self.model, point))
+
     def offer(self, point: Point) -> bool:
         value = self._objective.value(point)
         if self.value is not None and value >= self.value:
@@ -73,21 +81,22 @@ class Bracket:
         """Make `bound` meet `value`, from a first point. `publish` hears of each change."""
         upper = lower = None
         leap: Rational = 0  # How far below the best value the upper hunt looks, to gain more than a step.
-        width: Rational = 0
         turn = _FIRST_TURN
         try:
             while self.bound != self.value:
                 assert self.value is not None
+                self._record()
                 if self.bound is not None:
                     leap = min(leap, Fraction(self.value - self.bound, 2))
                     ceiling = self._rounded_down(
-                        min(self.bound + width, Fraction(self.bound + self.value, 2))
+                        min(self.bound + self._width, Fraction(self.bound + self.value, 2))
                     )
                     if lower is None and self._is_worth_bisecting(ceiling):
                         lower = self._window(ceiling)
                 before = self.value, self.bound
                 if lower is not None and self._take_turn(lower, turn // 2):
-                    width = 2 * width + (self._step or Fraction(self.value - (before[1] or 0), 256))
+                    growth = self._step or Fraction(self.value - (before[1] or 0), 256)
+                    self._width = 2 * self._width + growth
                     lower = None
                 else:
                     upper = upper or self._window(
@@ -102,9 +111,13 @@ class Bracket:
                         turn += turn // 2
                 upper, lower = self._still_useful(upper), self._still_useful(lower)
                 publish()
+            self._record()
         finally:
             for window in filter(None, (upper, lower)):
                 window.close()
+
+    def _record(self) -> None:
+        self._session.journal.keep(self._name, (self.point, self.bound, self._width, self._slack))
 
     def _take_turn(self, window: "_Window", work: int) -> bool:
         """Whether the window was settled: by a better point, or by raising the bound past it."""
@@ -114,7 +127,7 @@ class Bracket:
         except Halt as halt:
             if halt.reason != Stopped.DONE or self._slack:
                 raise
-            self._slack = _CLOSE * (1 + abs(self.value))
+            self._slack = _CLOSE * (1 + abs(Fraction(self.value)))
             improved = True
         if improved or window.exhausted:
             window.close()
@@ -134,10 +147,10 @@ class Bracket:
 
     def _is_worth_bisecting(self, ceiling: Rational) -> bool:
         assert self.value is not None
-        return self.value - ceiling > (self._step or _CLOSE * (1 + abs(self.value)))
+        return self.value - ceiling > (self._step or _CLOSE * (1 + abs(Fraction(self.value))))
 
     def _window(self, ceiling: Rational) -> "_Window":
-        """The points with an objective of at most `ceiling`. At the best value itself, ties may be left out."""
+        """The points with an objective of at most `ceiling`. At the best value, ties may be left out."""
         if is_linear(self.model):
             constant = self._objective.constant
             floor = None if self.bound is None else self.bound - constant
@@ -146,7 +159,7 @@ class Bracket:
             from lexpoint.convex import at_most
 
             model = at_most(self.model, ceiling, strict=ceiling == self.value)
-        return _Window(model, ceiling, self._session)
+        return _Window(model, ceiling, self._session, f"{self._name} below {to_text(ceiling)}")
 
     def _take_corner(self) -> bool:
         """With no rows, each variable goes to its cheaper bound."""
@@ -187,11 +200,12 @@ def _step_of(model: Model) -> Rational:
 class _Window:
     """A hunt among the points below a ceiling, each with its best completion."""
 
-    def __init__(self, model: Model, ceiling: Rational, session: Session) -> None:
+    def __init__(self, model: Model, ceiling: Rational, session: Session, name: str) -> None:
         self.ceiling = ceiling
         self.exhausted = False
         self._model = model
         self._session = session
+        self._name = name
         self._hunt: Hunt | None = None
 
     def points(self, work: int) -> Iterator[Point]:
@@ -208,7 +222,7 @@ class _Window:
             if (searched := Region.of(self._model, session.budget)) is None:
                 self.exhausted = True
                 return
-            self._hunt = Hunt(searched, session)
+            self._hunt = Hunt(searched, session, self._name)
         yield from self._hunt.points(work)
         self.exhausted = self._hunt.exhausted
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from typing import Any, Protocol
 
-from lexpoint.budget import Budget
+from lexpoint.budget import Budget, Halt
 from lexpoint.search.executors import Executor, Target
 from lexpoint.search.session import Session
 
@@ -25,14 +25,14 @@ class Job(Protocol):
 
 
 class Coordinator:
-    """Holds at most one request for each worker, so a slow consumer slows the search and fills no memory."""
+    """Holds a request or two for each worker, so a slow consumer slows the search and fills no memory."""
 
     def __init__(self, session: Session) -> None:
         self._session = session
         self._abandoned = threading.Event()
         self._budget = Budget(None, self._abandoned, parent=session.budget)
-        self._finished: queue.SimpleQueue[tuple[Job, Any, Future[Any]]] = queue.SimpleQueue()
-        self._running = 0
+        self._finished: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
+        self._running: dict[Future[Any], tuple[Job, Any]] = {}
 
     def outcomes(self, wanted: Callable[[], list[Job]]) -> Iterator[tuple[Job, Any]]:
         """Each outcome once its job has accepted it, until nothing runs and no wanted job has a request.
@@ -42,32 +42,39 @@ class Coordinator:
         while self._fill(wanted):
             self._session.tick()
             try:
-                job, request, future = self._finished.get(timeout=_POLL_SECONDS)
+                future = self._finished.get(timeout=_POLL_SECONDS)
             except queue.Empty:
                 continue
-            self._running -= 1
-            outcome = future.result()
+            if future not in self._running:  # Delivered before.
+                continue
+            job, request = self._running.pop(future)
+            if isinstance(outcome := future.result(), Halt):  # Raised in another process.
+                raise outcome
             job.accept(request, outcome)
             self._session.budget.nodes += outcome.nodes
             self._session.budget.lps += outcome.lps
-            if self._session.executor.workers > 1:
+            if self._session.executor.capacity > 1:
                 self._fill(wanted)
             yield job, outcome
 
     def close(self) -> None:
         """Abandon whatever still runs."""
         self._abandoned.set()
+        while self._running:
+            self._running.popitem()[0].cancel()
 
     def _fill(self, wanted: Callable[[], list[Job]]) -> bool:
         executor = self._session.executor
-        while self._running < executor.workers and any(self._start(job, executor) for job in wanted()):
-            self._running += 1
-        return self._running > 0
+        for _ in range(executor.capacity - len(self._running)):
+            if not any(self._start(job, executor) for job in wanted()):
+                break
+        return bool(self._running)
 
     def _start(self, job: Job, executor: Executor) -> bool:
         if (task := job.next_request(executor)) is None:
             return False
         target, request = task
         future = executor.submit(target, request, self._budget)
-        future.add_done_callback(lambda done: self._finished.put((job, request, done)))
+        self._running[future] = job, request
+        future.add_done_callback(self._finished.put)
         return True

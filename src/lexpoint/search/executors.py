@@ -20,6 +20,10 @@ class Executor(Protocol):
     def workers(self) -> int: ...
 
     @property
+    def capacity(self) -> int:
+        """How many requests it should hold at once."""
+
+    @property
     def slice_work(self) -> int:
         """Enough work to hide the cost of a call."""
 
@@ -32,7 +36,7 @@ class Executor(Protocol):
 class Inline:
     """Runs each request at once on the caller's thread, which makes a run repeatable."""
 
-    workers = 1
+    workers = capacity = 1
     slice_work = 40 * MILLISECOND
 
     def submit(self, target: Target, request: Any, budget: Budget) -> "Future[Any]":
@@ -48,7 +52,7 @@ class Threads:
     slice_work = 40 * MILLISECOND
 
     def __init__(self, workers: int) -> None:
-        self.workers = workers
+        self.workers = self.capacity = workers
         self._pool = ThreadPoolExecutor(workers, thread_name_prefix="lexpoint")
 
     def submit(self, target: Target, request: Any, budget: Budget) -> "Future[Any]":
@@ -58,5 +62,9 @@ class Threads:
         self._pool.shutdown(cancel_futures=True)
 
 
-def executor_for(options: Options) -> Executor:
+def executor_for(options: Options, budget: Budget) -> Executor:
+    if options.scheduler is not None or options.client is not None:
+        from lexpoint.search.cluster import Cluster
+
+        return Cluster(options, budget)
     return Inline() if options.threads == 1 else Threads(options.threads)

@@ -8,8 +8,11 @@ from lexpoint.model import Model, Point
 from lexpoint.prepare import merge_columns, presolve, split
 from lexpoint.rational import Rational
 from lexpoint.search.hunt import Hunt
-from lexpoint.search.region import Region
+from lexpoint.search.region import Region, checked
 from lexpoint.search.session import Session
+from lexpoint.walks.base import MILLISECOND
+
+_WORTH_KEEPING = 100 * MILLISECOND
 
 Block = tuple[tuple[int, ...], Model]
 
@@ -47,7 +50,13 @@ class Parts:
             return None
         merged, restore = merge_columns(model)
         model = model if merged is model else presolve(merged, session.budget)
-        return model and cls(model, restore)
+        return None if model is None else cls(model, restore)
+
+    def fixed_cost(self) -> Rational:
+        """What no block accounts for of a linear objective: the constant, and the fixed variables."""
+        model, free = self.model, set(self.model.free)
+        values = tuple(0 if column in free else low or 0 for column, low in enumerate(model.lower))
+        return model.objective.value(values) if model.objective else 0
 
     def joined(self, points: Iterable[Sequence[Rational]]) -> Point:
         values = [low or 0 for low in self.model.lower]
@@ -67,10 +76,17 @@ def find_in_block(block: Model, session: Session) -> Point | None:
 
 
 def _hunt(model: Model, session: Session) -> Point | None:
+    journal = session.journal
+    name = journal.name_for("hunt", model)
+    if (point := journal.get(f"{name} point")) is not None:
+        return checked(model, point)
     if (region := Region.of(model, session.budget)) is None:
         return None
-    with contextlib.closing(Hunt(region, session)) as hunt:
-        return next(hunt.points(), None)
+    with contextlib.closing(Hunt(region, session, name)) as hunt:
+        point = next(hunt.points(), None)
+    if hunt.spent > _WORTH_KEEPING:
+        journal.keep(f"{name} point", point)
+    return point
 
 
 def _find_in_convex(model: Model, session: Session) -> Point | None:

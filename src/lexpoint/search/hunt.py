@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from lexpoint.search.estimate import Profile, estimate
 from lexpoint.search.expansion import values_of
 from lexpoint.search.probing import Probing, probing_for
 from lexpoint.search.region import Region
+from lexpoint.search.resuming import Snapshot
 from lexpoint.search.session import Session
 from lexpoint.search.sweep import Sweep
 from lexpoint.walks.base import MILLISECOND, SECOND, Interval, Request, Runs, Walk
@@ -20,12 +22,14 @@ _FIRST_TUNING = 12 * MILLISECOND
 _TUNING_SHARE = 1 / 25
 _LONGEST_TUNING = 120 * SECOND
 _OUTCLASSED = 30  # A walk with this many times the estimated work of another gets little time.
+_LOYALTY = 4  # A resumed sweep gives way only to a walk with this many times less work than it has left.
 
 
 class Hunt:
     """Can be paused and resumed. It is `exhausted` once a walk has passed over every point."""
 
-    def __init__(self, region: Region, session: Session) -> None:
+    def __init__(self, region: Region, session: Session, name: str) -> None:
+        """`name` is that of its entry in the checkpoint."""
         self.exhausted = False
         self.spent = 0
         self._region = region
@@ -38,6 +42,13 @@ class Hunt:
         self._probings: dict[str, Probing] = {}
         self._served: dict[Job, float] = {}
         self._tuned = 0.0
+        self._name = name
+        saved: tuple[dict[str, Any], dict[str, int], int] = session.journal.get(name) or ({}, {}, 0)
+        sweeps, self._probed_before, self._tuned_before = saved
+        self._resumed: dict[str, Sweep] = {}
+        for family, entry in sweeps.items():
+            self._resumed[family] = Snapshot(*entry).resumed(session, 1)
+            self._enter(family, self._resumed[family])
 
     def points(self, work: float = math.inf) -> Iterator[Point]:
         """The points that turn up in about this much more work. They may repeat."""
@@ -53,6 +64,7 @@ class Hunt:
 
     def close(self) -> None:
         self._coordinator.close()
+        self._session.journal.note(self._name, None)
 
     def _search(self, stop: float) -> Iterator[Point]:
         def wanted() -> list[Job]:
@@ -71,6 +83,15 @@ class Hunt:
                 yield self._region.point(outcome.values)
             if self.exhausted:
                 return
+            self._record()
+
+    def _record(self) -> None:
+        """Sweeps are kept only until one meets a point, so a resumed one that meets none is a proof."""
+        if self._session.journal.is_kept and not any(sweep.points for sweep in self._sweeps.values()):
+            sweeps = {family: Snapshot.of(sweep) for family, sweep in self._sweeps.items()}
+            probed = self._probed_before | {family: job.spent for family, job in self._probings.items()}
+            tuned = max(int(self._tuned), self._tuned_before)
+            self._session.journal.keep(self._name, (sweeps, probed, tuned))
 
     def _shares(self) -> dict[Job, float]:
         """Each job's claim on the time, where the most promising complete walk has 1."""
@@ -129,7 +150,7 @@ class Hunt:
         self.spent += int(allowance)
         if not self._tuned:
             self._start_probing("lattice", walk)
-        self._tuned += allowance
+        self._tuned = max(self._tuned + allowance, self._tuned_before)
         old = self._sweeps["lattice"]
         if profile.work < old.profile.work - old.spent or old.spent < min(
             profile.work / 10, old.profile.work / 10
@@ -137,12 +158,19 @@ class Hunt:
             self._adopt("lattice", walk, profile)
 
     def _adopt(self, family: str, walk: Walk, profile: Profile) -> None:
-        self._sweeps[family] = sweep = Sweep(walk, profile, 1)
+        old = self._resumed.get(family)
+        if old is None or _LOYALTY * profile.work < old.profile.work - old.spent:
+            self._resumed.pop(family, None)
+            self._enter(family, Sweep(walk, profile, 1))
+
+    def _enter(self, family: str, sweep: Sweep) -> None:
+        self._sweeps[family] = sweep
         self._enlist(sweep)
         self._session.outlook = lambda: self._best().outlook()
 
     def _start_probing(self, family: str, walk: Walk) -> None:
         if probing := probing_for(walk, self._session.random):
+            probing.spent = self._probed_before.get(family, 0)
             self._probings[family] = probing
             self._enlist(probing, first=True)
 

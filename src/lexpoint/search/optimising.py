@@ -13,7 +13,7 @@ from lexpoint.search.session import Session
 
 
 def optimise(model: Model, session: Session) -> Status:
-    """Optimal, infeasible or unbounded. The best point and the bound are in `session.known`, even after a halt."""
+    """Optimal, infeasible or unbounded. `session.known` has the point and the bound, even after a halt."""
     objective = model.objective or Objective()
     sign = -1 if objective.maximize else 1
     minimised: Model | None = replace(model, objective=_to_minimise(objective))
@@ -28,13 +28,9 @@ def optimise(model: Model, session: Session) -> Status:
         brackets.append(Bracket(block, session))
         if not brackets[-1].relax():
             return Status.INFEASIBLE
+        brackets[-1].resume()
     known = session.known
-    # What no block accounts for: the constant, and the cost of the fixed variables.
-    rest = (
-        objective.value(parts.joined([0] * len(columns) for columns, _ in parts.blocks))
-        if is_linear(model)
-        else 0
-    )
+    rest = sign * parts.fixed_cost() if is_linear(model) else 0
 
     def total(values: list[Rational | None]) -> Rational | None:
         return None if None in values else whole(rest + sign * sum(value or 0 for value in values))

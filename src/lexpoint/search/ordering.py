@@ -15,7 +15,7 @@ from lexpoint.linear import LinearProgram
 from lexpoint.model import Model
 from lexpoint.prepare import presolve, unbounded_direction
 from lexpoint.rational import Rational, quoted
-from lexpoint.search.expansion import Batch
+from lexpoint.search.expansion import Batch, batch_of
 from lexpoint.search.finding import find
 from lexpoint.search.listing import list_points
 from lexpoint.search.session import Session
@@ -33,8 +33,17 @@ def ordered_points(
 ) -> Iterator[Batch]:
     """`list_points`, ordered by the shown columns. With `start`, only those that are at most that."""
     most = max(_FEW, min(limit or _SORTED_ENTRIES, _SORTED_ENTRIES // max(model.size, 1)))
-    boxes = [(replace(model, objective=None), start)]
-    while boxes:
+    model, journal = replace(model, objective=None), session.journal
+    saved = journal.get("boxes")
+    boxes = [
+        (replace(model, lower=lower, upper=upper), edge)
+        for lower, upper, edge in ([(model.lower, model.upper, start)] if saved is None else saved)
+    ]
+    while True:
+        if journal.is_kept:
+            journal.keep("boxes", [(box.lower, box.upper, edge) for box, edge in boxes])
+        if not boxes:
+            return
         session.tick()
         box, edge = boxes.pop()
         if (narrowed := _narrowed(box, session)) is None:
@@ -42,6 +51,8 @@ def ordered_points(
         if edge is None and limit is None:
             _refuse_infinite(narrowed, shown, session)
         few = _all_if_few(narrowed, shown, session, most)
+        journal.note("sweep", None)
+        journal.note("unsorted", None)
         if few is None:
             boxes += reversed(_parts(narrowed, shown, edge, session))
         elif few:
@@ -70,11 +81,14 @@ def _refuse_infinite(box: Model, shown: Sequence[int], session: Session) -> None
 def _all_if_few(box: Model, shown: Sequence[int], session: Session, most: int) -> list[Batch] | None:
     if not box.convex and unbounded_direction(box, shown, session.budget):
         return None if find(box, session) is not None else []
-    batches, count = [], 0
+    batches = [batch_of(rows, box.size) for rows in session.journal.get("unsorted") or ()]
+    count = sum(map(len, batches))
     for batch in list_points(box, shown, session, most + 1):
         batches.append(batch)
         if (count := count + len(batch)) > most:
             return None
+        if session.journal.is_kept:
+            session.journal.note("unsorted", tuple(batches))
     return batches
 
 

@@ -12,11 +12,14 @@ from lexpoint.search.finding import find
 from lexpoint.search.listing import list_points
 from lexpoint.search.optimising import at_value, optimise
 from lexpoint.search.ordering import ordered_points
+from lexpoint.search.parts import part_of
 from lexpoint.search.session import Session
 
 
 def solve(model: Model, session: Session, start: Sequence[Rational] | None) -> Status:
     """The point, objective and bound are left in `session.known`."""
+    integers = [column for column in range(model.size) if model.integer[column]]
+    model = part_of(model, integers, session.options.part, session.budget)
     if start is None and model.objective is not None:
         return optimise(model, session)
     session.known.point = find(model, session) if start is None else _largest_up_to(model, start, session)
@@ -26,10 +29,9 @@ def solve(model: Model, session: Session, start: Sequence[Rational] | None) -> S
 def count(model: Model, session: Session, shown: list[int], optimal: bool) -> Status:
     """The count is left in `session.known`."""
     known = session.known
-    if optimal and model.objective is not None:
-        if (status := optimise(model, session)) != Status.OPTIMAL:
-            return status
-        model = _optima(model, session)
+    if isinstance(chosen := _chosen(model, session, shown, optimal), Status):
+        return chosen
+    model = chosen
     if session.options.method == "paper":
         for batch in _by_the_paper(model, shown, session, ordered=False):
             known.points += len(batch)
@@ -44,13 +46,11 @@ def batches(
     model: Model, session: Session, shown: list[int], limit: int | None, ordered: bool, optimal: bool
 ) -> Generator[Batch, None, None]:
     """Whole points, one for each distinct value of the shown columns. There may be more than `limit`."""
-    if optimal and model.objective is not None:
-        status = optimise(model, session)
-        if status == Status.INFEASIBLE:
-            return
-        if status == Status.UNBOUNDED:
+    if isinstance(chosen := _chosen(model, session, shown, optimal), Status):
+        if chosen == Status.UNBOUNDED:
             raise UnsupportedError("the objective is unbounded, so no point is optimal; bound the variables")
-        model = _optima(model, session)
+        return
+    model = chosen
     if session.options.method == "paper":
         yield from _by_the_paper(model, shown, session, ordered)
     elif ordered:
@@ -66,9 +66,18 @@ def status_of(session: Session) -> Status:
     return Status.FEASIBLE if session.known.objective is None else Status.OPTIMAL
 
 
-def _optima(model: Model, session: Session) -> Model:
-    assert session.known.objective is not None
-    return at_value(model, session.known.objective)
+def _chosen(model: Model, session: Session, shown: list[int], optimal: bool) -> Model | Status:
+    """The points to count or list, or why no point is optimal. A part has its share of the whole's optima."""
+    known, part = session.known, part_of(model, shown, session.options.part, session.budget)
+    if not optimal or model.objective is None:
+        return part
+    if (optimum := session.journal.get("optimum")) is not None:
+        known.objective = known.bound = optimum
+    elif (status := optimise(model, session)) != Status.OPTIMAL:
+        return status
+    assert known.objective is not None
+    session.journal.keep("optimum", known.objective)
+    return at_value(part, known.objective)
 
 
 def _largest_up_to(model: Model, start: Sequence[Rational], session: Session) -> Point | None:

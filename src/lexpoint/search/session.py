@@ -4,9 +4,11 @@ import random
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from lexpoint.budget import Budget
-from lexpoint.model import Point
+from lexpoint.checkpoints.journal import Journal
+from lexpoint.model import Model, Point
 from lexpoint.options import Options
 from lexpoint.rational import Rational
 from lexpoint.result import Progress
@@ -37,6 +39,7 @@ class Session:
         self.budget.on_compile = lambda: self._report("compiling")
         self.random = random.Random(int(options.seed))
         self.known = Known()
+        self.journal = Journal()
         self.phase = "preparing"
         self.outlook: Outlook = lambda: (None, None)
         self._executor: Executor | None = None
@@ -45,19 +48,38 @@ class Session:
     @property
     def executor(self) -> Executor:
         if self._executor is None:
-            self._executor = executor_for(self.options)
+            self._executor = executor_for(self.options, self.budget)
         return self._executor
+
+    def open_checkpoint(self, model: Model, **question: Any) -> None:
+        """The question is all that the answer depends on, beside the model and the part."""
+        options = self.options
+        if options.checkpoint is not None:
+            from lexpoint.checkpoints.file import Checkpoint
+
+            form, output = options._output or (None, None)
+            question |= {"part": options.part, "output": form}
+            self.journal = Checkpoint(options.checkpoint, model, question, output)
+
+    def connect(self) -> None:
+        """Reach the user's cluster now, so that a fault shows whether or not the search comes to need it."""
+        if self.options.client is not None or self.options.scheduler not in (None, "local"):
+            self._executor = self.executor
 
     def tick(self) -> None:
         """Called often by whatever coordinates the work."""
         self.budget.check()
+        self.journal.tick()
         if time.monotonic() - self._reported >= _REPORT_SECONDS:
             self._reported = time.monotonic()
             self._report(self.phase)
 
     def close(self) -> None:
-        if self._executor is not None:
-            self._executor.close()
+        try:
+            self.journal.close()
+        finally:
+            if self._executor is not None:
+                self._executor.close()
 
     def _report(self, phase: str) -> None:
         if self.options.progress is not None:

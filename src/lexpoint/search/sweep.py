@@ -1,13 +1,15 @@
 """One complete pass of a walk over its points, as slices."""
 
 import time
+from functools import cached_property
 
 from lexpoint.search.estimate import Profile
 from lexpoint.search.executors import Executor
-from lexpoint.search.intervals import split
-from lexpoint.walks.base import MILLISECOND, Interval, Request, Slice, Walk
+from lexpoint.search.intervals import Landmarks, split
+from lexpoint.walks.base import MILLISECOND, Interval, Prefix, Request, Slice, Walk
 
 _FIRST_SLICE = 2 * MILLISECOND  # Short, so that there is soon something to split.
+_SHORTENING = 4  # Of a slice while workers wait for its interval to be split.
 _PRIOR = 0.03  # The sampled estimate counts as much as this fraction of the walk, measured.
 
 
@@ -21,39 +23,60 @@ class Sweep:
         self.pending = [Interval()]
         self.running: set[Interval] = set()
         self.spent = 0
-        self._workers = 1
+        self.points = 0
+        self._spent_before = 0
+        self._supply = 0
         self._started = time.monotonic()
 
     @property
     def is_done(self) -> bool:
         return not self.pending and not self.running
 
+    @property
+    def intervals(self) -> tuple[Interval, ...]:
+        return (*self.pending, *self.running)
+
+    def resume(self, intervals: list[Interval], points: int, spent: int) -> None:
+        """Go on from where another run left off."""
+        self.pending, self.points = intervals, points
+        self.spent = self._spent_before = spent
+
     def next_request(self, executor: Executor) -> tuple[Walk, Request] | None:
+        # A spare interval for each worker means that none waits for another's slice to end.
+        workers = executor.workers
+        self._supply = workers + executor.capacity - 2
         if not self.pending:
             return None
-        self._workers = executor.workers
         interval = self.pending.pop()
         self.running.add(interval)
-        work = min(executor.slice_work, _FIRST_SLICE + self.spent // executor.workers)
+        is_scarce = len(self.pending) + len(self.running) < workers
+        longest = executor.slice_work // (_SHORTENING if is_scarce else 1)
+        work = min(longest, _FIRST_SLICE + (self.spent - self._spent_before) // workers)
         return self.walk, Request(interval, work, self.room)
 
     def accept(self, request: Request, outcome: Slice) -> None:
         self.running.remove(request.interval)
         self.spent += outcome.work
-        if (rest := outcome.rest) is None:
-            return
-        # A spare interval for each worker means that none waits for another's slice to end.
-        while len(self.pending) + len(self.running) < 2 * (self._workers - 1) and (
-            parts := split(rest, outcome.floors, self.walk.frame.distinct)
-        ):
-            rest = parts[0]
-            self.pending.append(parts[1])
-        self.pending.append(rest)
+        self.points += outcome.points
+        if outcome.rest is not None:
+            wanted = self._supply - len(self.pending) - len(self.running)
+            self.pending += self._divided(outcome.rest, outcome.floors, wanted)
 
     def outlook(self) -> tuple[float | None, float | None]:
         if not self.profile.is_known:
             return None, None
-        left = min(1.0, self.profile.share([*self.pending, *self.running]))
+        left = min(1.0, self.profile.share(self.intervals))
         whole = (self.spent + _PRIOR * self.profile.work) / (1 - left + _PRIOR)
-        rate = (self.spent + _FIRST_SLICE) / (time.monotonic() - self._started + 0.002)
+        rate = (self.spent - self._spent_before + _FIRST_SLICE) / (time.monotonic() - self._started + 0.002)
         return 1 - left, left * whole / rate
+
+    def _divided(self, rest: Interval, floors: Prefix, wanted: int) -> list[Interval]:
+        """By estimated work where the sample reaches, and below that by the shape of the tree."""
+        pieces = self._landmarks.divide(rest, wanted) if wanted > 1 else [rest]
+        while len(pieces) < wanted and (halves := split(pieces[-1], floors, self.walk.frame.distinct)):
+            pieces[-1:] = reversed(halves)
+        return pieces
+
+    @cached_property
+    def _landmarks(self) -> Landmarks:
+        return Landmarks(self.profile, self.walk.frame.distinct)

@@ -1,0 +1,174 @@
+"""Long runs: a cluster beside threads, the cost of checkpoints, the estimate of time left, and scaling."""
+
+import bisect
+import contextlib
+import heapq
+import itertools
+import math
+import tempfile
+import time
+from pathlib import Path
+from types import SimpleNamespace
+
+import lexpoint
+from benchmarks.report import header, parser_for, row, run_sections
+from lexpoint import generate
+from lexpoint.checkpoints.file import Checkpoint
+from lexpoint.options import Options
+from lexpoint.search.cluster import slice_work
+from lexpoint.search.coordinator import Coordinator
+from lexpoint.search.planning import Plan
+from lexpoint.search.region import Region
+from lexpoint.search.session import Session
+from lexpoint.search.sweep import Sweep
+from lexpoint.walks.base import SECOND, Interval, Request, Slice
+
+HOUR = 3600
+RECORDED_SLICES = 100_000
+LATENCY = 0.02
+
+
+def market(rows, seed=0):
+    return lexpoint.Problem._of(generate.market_split(rows, seed=seed))
+
+
+@contextlib.contextmanager
+def two_workers():
+    from distributed import Client, LocalCluster
+
+    place = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **place) as cluster, Client(cluster) as client:
+        lexpoint.count(market(7), client=client, time_limit=4)
+        yield client
+
+
+def cluster(arguments):
+    """Nodes of an 8-row count in a fixed time, on two threads and on two one-thread workers."""
+    threads = lexpoint.count(market(8), threads=2, time_limit=arguments.seconds).stats
+    with two_workers() as client:
+        workers = lexpoint.count(market(8), client=client, time_limit=arguments.seconds).stats
+    speeds = [stats.nodes / stats.seconds for stats in (threads, workers)]
+    header("Nodes a second, threads", "Workers", "Ratio")
+    row(*speeds, f"{speeds[1] / speeds[0]:.0%}")
+
+
+def checkpoints(arguments):
+    """The share of an 8-row count's time that goes into saving, timed directly: it is below a run's noise."""
+    save, seconds = Checkpoint._save, []
+
+    def timed(self):
+        began = time.perf_counter()
+        save(self)
+        seconds.append(time.perf_counter() - began)
+
+    plain = lexpoint.count(market(8), threads=1, time_limit=arguments.seconds).stats
+    Checkpoint._save = timed
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "run.json")
+            saved = lexpoint.count(market(8), threads=1, time_limit=arguments.seconds, checkpoint=path).stats
+    finally:
+        Checkpoint._save = save
+    header("Saves", "Share of the time", "Nodes, against a plain run")
+    row(len(seconds), f"{sum(seconds) / saved.seconds:.2%}", f"{saved.nodes / plain.nodes:.1%}")
+
+
+def estimates(arguments):
+    """The time left as estimated after a tenth of a count, against the truth."""
+    header("Seed", "Run s", "Estimated s left", "True s left", "Ratio")
+    for seed in range(3):
+        reports = []
+        total = lexpoint.count(market(arguments.rows, seed), threads=1, progress=reports.append).stats.seconds
+        report = next(each for each in reports if each.seconds >= total / 10 and each.seconds_left)
+        left = total - report.seconds
+        row(seed, total, report.seconds_left, left, report.seconds_left / left)
+
+
+def scaling(arguments):
+    """The coordinator's measured slices a second, and a simulation of many workers from recorded slices."""
+    recording = Recording(arguments.rows)
+    with two_workers() as client:
+        rates = {"Threads": slice_rate(recording, threads=2), "Dask": slice_rate(recording, client=client)}
+    header(*(f"Slices a second, {name}" for name in rates))
+    row(*map(round, rates.values()))
+    print(f"\nA simulation: {len(recording.keys):,} recorded slices, scaled to an hour on 256 workers.\n")
+    header("Workers", "Simulated s", "Efficiency")
+    for workers in (16, 256, 4096):
+        seconds = replay(recording, workers, rates["Dask"])
+        row(workers, round(seconds), f"{256 * HOUR / workers / seconds:.1%}")
+
+
+class Recording:
+    """A real sweep in small slices, as a walk that replays their costs. A recorded slice cannot be divided."""
+
+    def __init__(self, rows):
+        session = Session(Options())
+        plan = Plan(Region.of(market(rows)._model, session.budget).model, None, session, False, None)
+        plan.try_candidates()
+        plan.tune()
+        self.walk, self.frame, self.profile = plan.walk, plan.walk.frame, plan.profile
+        slices, rest, floors = [], Interval(), ()
+        while rest is not None:
+            done = self.walk.run(Request(rest, int(self.profile.work / RECORDED_SLICES), 0), session.budget)
+            slices.append(((*rest.top, math.inf), floors, done.work))
+            rest, floors = done.rest, done.floors
+        self.keys, self.floors, works = zip(*reversed(slices), strict=True)
+        scale = 256 * HOUR * SECOND / sum(works)
+        self.works = [round(work * scale) for work in works]
+
+    def run(self, request):
+        top, bottom = request.interval
+        place, last = (
+            bisect.bisect_right(self.keys, (*top, math.inf)) - 1,
+            bisect.bisect_left(self.keys, bottom),
+        )
+        work = 0
+        while place >= last and work < request.work:
+            work, place = work + self.works[place], place - 1
+        if place < last:
+            return Slice(None, 0, None, (), 0, 0, work)
+        return Slice(None, 0, Interval(self.keys[place][:-1], bottom), self.floors[place], 0, 0, work)
+
+
+def slice_rate(recording, **options):
+    """With slices of next to no work, so that all the time goes into handling them."""
+
+    class Brief(Sweep):
+        def next_request(self, executor):
+            task = super().next_request(executor)
+            return task and (task[0], task[1]._replace(work=1))
+
+    sweep = Brief(recording.walk, recording.profile, 0)
+    with contextlib.closing(Session(Options(**options))) as session:
+        with contextlib.closing(Coordinator(session)) as coordinator:
+            times = [
+                time.perf_counter() for _ in itertools.islice(coordinator.outcomes(lambda: [sweep]), 1000)
+            ]
+    return (len(times) - 101) / (times[-1] - times[100])
+
+
+def replay(recording, workers, rate):
+    """Seconds for the real `Sweep` to deal out the recording. Outcomes queue for one coordinator."""
+    executor = SimpleNamespace(workers=workers, capacity=2 * workers, slice_work=slice_work(workers))
+    sweep, now, order = Sweep(recording, recording.profile, 0), 0.0, itertools.count()
+    free_at, running = [0.0] * workers, []
+    while not sweep.is_done:
+        while len(running) < executor.capacity and (task := sweep.next_request(executor)):
+            outcome = recording.run(task[1])
+            end = max(free_at[0], now + LATENCY) + outcome.work / SECOND
+            heapq.heapreplace(free_at, end)
+            heapq.heappush(running, (end, next(order), task[1], outcome))
+        end, _, request, outcome = heapq.heappop(running)
+        now = max(now, end) + 1 / rate
+        sweep.accept(request, outcome)
+    return now
+
+
+SECTIONS = {"cluster": cluster, "checkpoints": checkpoints, "estimates": estimates, "scaling": scaling}
+
+
+def main(argv):
+    parser = parser_for("long_runs", __doc__, SECTIONS)
+    parser.add_argument("--seconds", type=float, default=30, help="for each 8-row count")
+    parser.add_argument("--rows", type=int, default=7, help="of the counts that run to their end")
+    run_sections(SECTIONS, parser.parse_args(argv))

@@ -1,0 +1,159 @@
+"""A journal that lives in a file."""
+
+import contextlib
+import json
+import os
+import sys
+import time
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+from lexpoint.checkpoints.codec import canonical, decode, digest, encode
+from lexpoint.checkpoints.journal import Journal, Output
+from lexpoint.errors import InputError, InputWarning
+from lexpoint.formats.output import replacing
+from lexpoint.formats.text import display_name
+from lexpoint.model import Model
+
+_FORMAT, _VERSION = "lexpoint checkpoint", 1
+_SHORTEST_GAP, _LONGEST_GAP = 1.0, 60.0
+_GAP_PER_SAVE = 150  # In units of the time that the last save took.
+
+
+class Checkpoint(Journal):
+    is_kept = True
+
+    def __init__(
+        self, path: str | os.PathLike[str], model: Model, question: dict[str, Any], output: Output | None
+    ) -> None:
+        self._path, self._name, self._output = path, display_name(path), output
+        self._identity = {
+            "problem": digest(encode(model)),
+            "question": {name: encode(value) for name, value in question.items() if value is not None},
+        }
+        self._entries: dict[str, Any] = {}
+        self._started = time.monotonic()
+        self._due = self._started + _SHORTEST_GAP
+        with contextlib.ExitStack() as stack:
+            stack.enter_context(_locked(path))
+            exists = os.path.exists(path)
+            if exists:
+                self._load()
+            self._kept = self._saved = self._state()
+            if not exists:
+                self._save()
+            self._lock = stack.pop_all()
+
+    def get(self, name: str) -> Any:
+        return self._entries.get(name)
+
+    def note(self, name: str, value: object) -> None:
+        if value is None:
+            self._entries.pop(name, None)
+        else:
+            self._entries[name] = value
+
+    def keep(self, name: str, value: object) -> None:
+        self.note(name, value)
+        self._kept = self._state()
+
+    def name_for(self, kind: str, model: Model) -> str:
+        return f"{kind} {digest(encode(model))}"
+
+    def tick(self) -> None:
+        if (began := time.monotonic()) >= self._due:
+            self._save_changes()
+            now = time.monotonic()
+            gap = min(max((now - self._started) / 10, _SHORTEST_GAP), _LONGEST_GAP)
+            self._due = now + max(gap, _GAP_PER_SAVE * (now - began))
+
+    def close(self) -> None:
+        with self._lock:
+            self._save_changes()
+            self._saved = self._kept  # Without the lock, not even a failed save may be tried again.
+
+    def _state(self) -> tuple[dict[str, Any], int]:
+        entries = self._entries
+        kept = {"result": entries["result"]} if "result" in entries else dict(entries)
+        return kept, self._output.size if self._output else 0
+
+    def _save_changes(self) -> None:
+        """A full disk must not cost the search, or its answer."""
+        try:
+            if self._kept is not self._saved:
+                self._save()
+        except InputError as error:
+            warnings.warn(f"{error}; the last good checkpoint stands", InputWarning, stacklevel=1)
+
+    def _save(self) -> None:
+        entries, size = kept = self._kept
+        content = {
+            **self._identity,
+            "output": self._output and [size, self._output.seal(size)],
+            "entries": {name: encode(value) for name, value in entries.items()},
+        }
+        document = {"format": _FORMAT, "version": _VERSION, "checksum": digest(content), "content": content}
+        with replacing(self._path) as file:
+            file.write(f"{canonical(document)}\n".encode())
+        self._saved = kept
+
+    def _load(self) -> None:
+        try:
+            content = self._content()
+            for subject, ours in self._identity.items():
+                if content[subject] != ours:
+                    raise self._refusal(f"is the checkpoint of another {subject}")
+            self._entries = {name: decode(data) for name, data in content["entries"].items()}
+            mark = content["output"]
+        except OSError as error:
+            raise InputError(f"{self._name}: cannot be read: {str(error.strerror).lower()}") from None
+        except InputError:
+            raise
+        except (ValueError, LookupError, TypeError, RecursionError):
+            raise self._refusal("is damaged, or is not a checkpoint") from None
+        if self._output:
+            self._output.rewind(*mark)
+
+    def _content(self) -> Any:
+        with open(self._path, "rb") as file:
+            document = json.load(file)
+        if document["format"] == _FORMAT and document["version"] > _VERSION:
+            raise self._refusal("was written by a later release of lexpoint")
+        heading = document["format"], document["version"], document["checksum"]
+        if heading != (_FORMAT, _VERSION, digest(document["content"])):
+            raise ValueError
+        return document["content"]
+
+    def _refusal(self, reason: str) -> InputError:
+        return InputError(f"{self._name}: {reason}; name another file, or delete this one to start afresh")
+
+
+@contextlib.contextmanager
+def _locked(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Keep other runs out, where the file system has locks. A lock ends with its process."""
+    name, lock = display_name(path), os.path.realpath(path) + ".lock"
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise InputError(f"{name}: a checkpoint must be an ordinary file")
+    if sys.platform == "win32":
+        yield
+        return
+    import fcntl
+
+    with contextlib.ExitStack() as stack:
+        try:
+            file = stack.enter_context(open(lock, "ab"))
+        except OSError as error:
+            raise InputError(f"{name}: cannot be written: {str(error.strerror).lower()}") from None
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            is_ours = os.path.samestat(os.fstat(file.fileno()), os.stat(lock))
+        except OSError as error:
+            is_ours = not isinstance(error, BlockingIOError | FileNotFoundError)
+        if not is_ours:
+            raise InputError(f"{name}: another run is using this checkpoint")
+        try:
+            yield
+        finally:
+            with contextlib.suppress(OSError):
+                os.remove(lock)

@@ -1,0 +1,189 @@
+import contextlib
+import os
+import socket
+import subprocess
+import sys
+import time
+from concurrent.futures import Future
+
+import numpy as np
+import pytest
+from long_runs import knapsack, problem_of, solutions
+
+import lexpoint
+from lexpoint.budget import Budget
+from lexpoint.options import Options
+from lexpoint.search import cluster, planning, session
+
+distributed = pytest.importorskip("distributed")
+
+DATA = knapsack(28, 3, largest=12)
+TRUTH = solutions(*DATA)
+WORKER = """
+import asyncio, sys, distributed, lexpoint
+lexpoint.__version__ += sys.argv[2]
+async def serve():
+    place = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "dashboard": False}
+    async with distributed.Worker(sys.argv[1], nthreads=1, **place) as worker:
+        await worker.finished()
+asyncio.run(serve())
+"""
+
+
+class Farm:
+    """A scheduler on loopback, and worker processes that can be killed."""
+
+    def __init__(self, client):
+        self.client = client
+        self.processes = []
+
+    def join(self, version_suffix=""):
+        command = [sys.executable, "-c", WORKER, self.client.scheduler.address, version_suffix]
+        self.processes.append(subprocess.Popen(command, stderr=subprocess.DEVNULL))
+        self.client.wait_for_workers(len(self.processes), timeout=60)
+
+    def kill(self, place):
+        (process := self.processes.pop(place)).kill()
+        process.wait()
+        until(lambda: len(self.client.nthreads()) == len(self.processes))
+
+    def tasks(self):
+        return self.client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks))
+
+    def slices_by_worker(self):
+        def finished(dask_worker):
+            return sum(
+                entry[0].startswith("lexpoint_run") and "put-in-memory" in entry
+                for entry in dask_worker.state.log
+            )
+
+        return self.client.run(finished)
+
+
+def until(condition):
+    deadline = time.monotonic() + 30
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+@pytest.fixture(scope="module")
+def farm():
+    place = {
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "scheduler_kwargs": {"dashboard": False},
+    }
+    with distributed.LocalCluster(n_workers=0, **place) as scheduler, distributed.Client(scheduler) as client:
+        farm = Farm(client)
+        try:
+            farm.join()
+            yield farm
+        finally:
+            while farm.processes:
+                farm.kill(0)
+
+
+@pytest.fixture(autouse=True)
+def _many_slices(monkeypatch):
+    monkeypatch.setattr(cluster.Cluster, "slice_work", 100_000)
+    monkeypatch.setattr(cluster, "_CENSUS_SECONDS", 0.05)
+    monkeypatch.setattr(session, "_REPORT_SECONDS", 0)
+    monkeypatch.setattr(planning.Candidates, "trial_work", staticmethod(lambda walk: 1000))
+
+
+def check(question, **options):
+    if question == "count":
+        assert lexpoint.count(problem_of(*DATA), **options).count == len(TRUTH)
+    else:
+        assert sorted(lexpoint.points(problem_of(*DATA), **options), reverse=True) == TRUTH
+
+
+@pytest.mark.parametrize("question", ["count", "list"])
+def test_a_worker_joins_and_the_one_that_had_the_problem_is_killed(farm, question):
+    events = [(len(TRUTH) // 3, lambda: farm.kill(0)), (1, farm.join)]
+
+    def disturb(progress):
+        if events and progress.points >= events[-1][0]:
+            events.pop()[1]()
+
+    check(question, client=farm.client, progress=disturb)
+    assert events == []
+    until(lambda: farm.tasks() == 0)
+
+
+def test_a_late_worker_gets_a_share(farm):
+    def join(progress):
+        if progress.points and len(farm.processes) == 1:
+            farm.join()
+            check("count", client=farm.client)  # So that it has loaded the kernels.
+            before.update(farm.slices_by_worker())
+
+    check("count", scheduler=farm.client.scheduler.address, progress=join, **(before := {}))
+    assert [after > before[worker] for worker, after in farm.slices_by_worker().items()] == [True, True]
+    farm.kill(1)
+
+
+@pytest.mark.parametrize("question", ["count", "list"])
+def test_a_slice_delivered_twice_counts_once(farm, question, monkeypatch):
+    add = Future.add_done_callback
+    monkeypatch.setattr(Future, "add_done_callback", lambda self, call: [add(self, call), add(self, call)])
+    check(question, client=farm.client)
+
+
+def test_solving_and_optimising(farm):
+    costs = [column * column % 7 for column in range(28)]
+    best = lexpoint.solve(problem_of(*DATA, c=costs), client=farm.client)
+    assert (best.status, best.objective) == ("optimal", (np.array(TRUTH) @ costs).min())
+    assert lexpoint.solve(problem_of(*knapsack(32, 5, largest=99)), client=farm.client).status == "infeasible"
+
+
+def test_a_target_is_rebuilt_once_and_an_abandoned_request_stops(farm):
+    class Target:
+        calls = 0
+
+        def run(self, is_endless, budget):
+            self.calls += 1
+            while is_endless:
+                os.environ["ENDLESS"] = "begun"
+                budget.check()
+                time.sleep(0.01)
+            return self.calls
+
+    with contextlib.closing(cluster.Cluster(Options(client=farm.client), Budget())) as executor:
+        endless = executor.submit(target := Target(), True, Budget())
+        until(lambda: any(farm.client.run(os.getenv, "ENDLESS").values()))
+        endless.cancel()
+        assert executor.submit(target, False, Budget()).result(30) == 2
+
+
+def test_a_worker_of_another_version_is_named(farm):
+    farm.join(".other")
+    try:
+        with pytest.raises(
+            lexpoint.InputError, match=r"worker at tcp://127\.0\.0\.1.* has lexpoint .*\.other"
+        ):
+            check("count", client=farm.client)
+    finally:
+        farm.kill(-1)
+
+
+def test_an_unreachable_scheduler_is_named(monkeypatch):
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 1)
+    with socket.socket() as unserved:
+        unserved.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{unserved.getsockname()[1]}"
+        with pytest.raises(lexpoint.InputError, match=f"cannot reach a Dask scheduler at {address}"):
+            check("count", scheduler=address)
+
+
+def test_the_local_cluster_listens_on_loopback_alone():
+    psutil, hosts = pytest.importorskip("psutil"), []
+
+    def look(progress):
+        if progress.points and not hosts:
+            for process in [psutil.Process(), *psutil.Process().children(recursive=True)]:
+                hosts.extend(link.laddr.ip for link in process.net_connections() if link.status == "LISTEN")
+
+    check("count", scheduler="local", threads=1, progress=look)
+    assert set(hosts) == {"127.0.0.1"}
