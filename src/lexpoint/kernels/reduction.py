@@ -25,7 +25,7 @@ class Basis(NamedTuple):
     coordinates: Array  # Scratch.
 
 
-def new_basis(triangle: Array, transform: Array) -> Basis:
+def new_basis(triangle: Array) -> Basis:
     dimension = triangle.shape[1]
     basis = Basis(
         dimension,
@@ -33,7 +33,7 @@ def new_basis(triangle: Array, transform: Array) -> Basis:
         zeros(np.float64, dimension + 1, dimension),
         zeros(np.float64, dimension + 1),
     )
-    basis.triangle[:, :dimension], basis.transform[:, :dimension] = triangle, transform
+    basis.triangle[:, :dimension], basis.transform[:, :dimension] = triangle, np.eye(*triangle.shape)
     return basis
 
 

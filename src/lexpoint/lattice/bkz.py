@@ -21,9 +21,9 @@ class Reducer:
     `triangle` has a row for each vector and a last one for the target, in Gram-Schmidt coordinates.
     """
 
-    def __init__(self, triangle: Array, transform: Array | None = None, tree: Tree | None = None) -> None:
+    def __init__(self, triangle: Array, tree: Tree | None = None) -> None:
         self.dimension = triangle.shape[1]
-        self.basis = reduction.new_basis(triangle, np.eye(*triangle.shape) if transform is None else transform)
+        self.basis = reduction.new_basis(triangle)
         self.tree = tree or new_tree(self.dimension)
         self.work = 0
 
@@ -31,10 +31,6 @@ class Reducer:
     def lengths(self) -> Array:
         """Of the Gram-Schmidt vectors."""
         return np.abs(np.diagonal(self.basis.triangle)[: self.dimension])
-
-    @property
-    def triangle(self) -> Array:
-        return self.basis.triangle[:, : self.dimension]
 
     @property
     def transform(self) -> Array:

@@ -30,10 +30,24 @@ class Pruning(NamedTuple):
     chance: float
 
 
-def best_pruning(lengths: Array, sphere: Sphere, overhead: float, price: float | None) -> Pruning:
-    """The pruning with the least work for each success, where every try also costs `overhead`.
+def best_pruning(
+    lengths: Array, forced: int, sphere: Sphere, overhead: float, price: float | None
+) -> Pruning:
+    """The pruning with the least work for each success, where every search also costs `overhead`.
 
-    For any `price` of a success, the kernel finds the pruning with the greatest net gain. That pruning's own
+    The last `forced` levels each have two children, half a step from the centre.
+    """
+    free, copies = len(lengths) - forced, 2.0**forced
+    taken = min(float(np.square(lengths[free:]).sum()) / 4, sphere.mean / 2)
+    rest = sphere._replace(mean=sphere.mean - taken)
+    limits, work, chance = _gaussian_pruning(
+        lengths[:free], rest, overhead / copies, price and price / copies
+    )
+    return Pruning(np.pad(limits + taken * _OVERSHOOT, (0, forced), mode="edge"), work * copies, chance)
+
+
+def _gaussian_pruning(lengths: Array, sphere: Sphere, overhead: float, price: float | None) -> Pruning:
+    """For any `price` of a success, the kernel finds the pruning with the greatest net gain. That pruning's own
     work for each success is a better price (Dinkelbach's method).
     """
     width = (sphere.mean + 2 * sphere.deviation) / (_BINS - 1)
@@ -45,9 +59,11 @@ def best_pruning(lengths: Array, sphere: Sphere, overhead: float, price: float |
     nodes = prune(densities, steps, np.zeros(_BINS), bins, scratch)
     scores = (np.arange(_BINS) * width - sphere.mean) / max(sphere.deviation, width / 4)
     likelihoods = np.exp(-(scores**2) / 2)
-    chances = likelihoods / likelihoods.sum() / np.maximum(scratch[0], 1e-200)  # Of each leaf being the point.
+    chances = (
+        likelihoods / likelihoods.sum() / np.maximum(scratch[0], 1e-200)
+    )  # Of each leaf being the point.
     result = Pruning(bins * width, NODE_WORK * nodes, 1.0)
-    price = overhead + result.work if price is None else 2 * price
+    price = overhead + result.work if price is None else 1.2 * price
     for _ in range(_ROUNDS):
         bins[:] = 0
         work = NODE_WORK * prune(densities, steps, chances * (price / NODE_WORK), bins, scratch)

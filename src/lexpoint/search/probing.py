@@ -3,7 +3,7 @@
 import math
 import random
 import statistics
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from lexpoint.budget import Budget
 from lexpoint.lattice.reformulation import reformulate
@@ -14,14 +14,14 @@ from lexpoint.walks.base import SECOND, Bounds, Interval, Request, Walk
 from lexpoint.walks.factory import lattice_walk
 
 if TYPE_CHECKING:
-    from lexpoint.walks.probe import Chain, Tried, Try
+    from lexpoint.walks.probe import Tried, Try
 
 _LEAST_DIMENSION = 20
-_FIRST_BLOCK = 20
-_BLOCK_STEP = 4
-_LAST_BLOCK = 68
-_MEMORY = 8
-_ENOUGH_CHANCE = 8.0  # By then the estimates say that a point, if there is one, is missed once in 3,000 runs.
+_BLOCKS = (20, 28, 34, 40, 44, 48, 52, 56, 60, 64, 68)
+_CHEAP_BLOCK = 44
+_MEMORY = 6
+_LONGEST_TRY = 2 * SECOND
+_ENOUGH_CHANCE = 25.0  # Far past the 1 at which a point is due, since the estimates may be too hopeful.
 _HOPELESS = 10**6 * SECOND
 _LARGEST_CORE = 100
 
@@ -29,33 +29,27 @@ _LARGEST_CORE = 100
 class Probing:
     """Probes a lattice. The block size climbs to where the estimated work for each success is least."""
 
-    def __init__(self, probe: Target, dimension: int, chooser: random.Random) -> None:
+    def __init__(self, probe: Target, chooser: random.Random, largest_block: int = 0) -> None:
         self.spent = 0
         self._probe = probe
-        self._last_block = min(_LAST_BLOCK, dimension)
         self._chooser = chooser
+        self._untried = [block for block in _BLOCKS if block <= largest_block]
         self._chance = 0.0
-        self._prices: dict[int, list[float]] = {}
-        self._idle: list[tuple[Chain | None, bool]] = [(None, False)]
-        self._latest: Chain | None = None
+        self._history: dict[int, list[Tried]] = {}
 
-    def next_request(self, executor: Executor | None) -> tuple[Target, Any]:
+    def next_request(self, executor: Executor | None) -> tuple[Target, "Try"]:
         from lexpoint.walks.probe import Try
 
-        chain, shuffle = self._idle.pop() if self._idle else (self._latest, True)
         price = self._price()
-        known_price, seed = price if math.isfinite(price) else None, self._chooser.getrandbits(64)
-        return self._probe, Try(chain, shuffle, self._block(), known_price, self._chance, seed)
+        seed, work = self._chooser.getrandbits(64), min(self.spent // 3, _LONGEST_TRY)
+        return self._probe, Try(
+            seed, work, self._block(), price if math.isfinite(price) else None, self._chance
+        )
 
     def accept(self, request: "Try", outcome: "Tried") -> None:
         self.spent += outcome.work
         self._chance += outcome.chance
-        self._prices.setdefault(request.block, []).append(outcome.price)
-        del self._prices[request.block][:-_MEMORY]
-        if outcome.chain is not None:
-            self._latest = outcome.chain
-            # A larger block changes a basis on which a smaller one is stuck.
-            self._idle.append((outcome.chain, outcome.is_stuck and self._block() <= request.block))
+        self._history[request.block] = [*self._history.get(request.block, [])[1 - _MEMORY :], outcome]
 
     def share(self, complete_work: float) -> float:
         """The claim on the time beside a complete walk with this much work, which claims 1.
@@ -69,29 +63,32 @@ class Probing:
             return 1.0
         return 30.0 if price < complete_work / 2 else 0.2
 
+    def _prices(self) -> dict[int, float]:
+        return {
+            block: sum(tried.work for tried in tries) / max(sum(tried.chance for tried in tries), 1e-200)
+            for block, tries in self._history.items()
+        }
+
     def _price(self) -> float:
-        return min(map(statistics.median, self._prices.values()), default=math.inf)
+        return min(self._prices().values(), default=math.inf)
 
     def _block(self) -> int:
-        if not self._prices:
-            return _FIRST_BLOCK
-        best = min(self._prices, key=lambda block: statistics.median(self._prices[block]))
-        tried = max(self._prices)
-        if tried < min(best + 2 * _BLOCK_STEP, self._last_block):
-            return tried + _BLOCK_STEP
-        # Now and then look at a neighbour again: a price from early on was that of a poorer basis.
-        neighbours = [block for block in self._prices if abs(block - best) == _BLOCK_STEP]
-        return self._chooser.choice(neighbours) if neighbours and self._chooser.random() < 0.2 else best
+        """A larger one while the largest so far keeps up and is affordable; now and then a neighbour of the best."""
+        prices = self._prices()
+        if not prices:
+            return self._untried.pop(0) if len(self._untried) > 1 else _BLOCKS[0]
+        blocks, best = sorted(prices), min(prices, key=prices.__getitem__)
+        cheapest_try = min(tried.work for tried in self._history[blocks[-1]])
+        is_affordable = blocks[-1] < _CHEAP_BLOCK or self.spent > 6 * cheapest_try
+        if self._untried and is_affordable and prices[blocks[-1]] < 1.5 * prices[best]:
+            return self._untried.pop(0)
+        place = blocks.index(best) + self._chooser.choice([0, 0, 0, 0, 1, 1, -1])
+        other = blocks[max(0, min(place, len(blocks) - 1))]
+        return other if prices[other] < 3 * prices[best] else best
 
 
 class CoreProbing(Probing):
     """For a wide system with few rows: fix most variables, differently each time, and probe the rest."""
-
-    def next_request(self, executor: Executor | None) -> tuple[Target, Any]:
-        return self._probe, (self._chooser.getrandbits(64), min(self.spent // 4, SECOND))
-
-    def accept(self, request: Any, outcome: "Tried") -> None:
-        self.spent += outcome.work
 
     def share(self, complete_work: float) -> float:
         return 2.0 if self.spent < complete_work / 8 else 0.03
@@ -102,11 +99,10 @@ class CoreProbe:
         self.model = model
         self.size = size
 
-    def run(self, request: tuple[int, int], budget: Budget) -> "Tried":
+    def run(self, request: "Try", budget: Budget) -> "Tried":
         from lexpoint.walks.probe import Tried
 
-        seed, allowance = request
-        chooser = random.Random(seed)
+        chooser = random.Random(request.seed)
         size = self.size + chooser.randrange(self.size // 4 + 1)
         work = 10_000 * len(self.model.free) * len(self.model.rows) + 100 * size**3
         core = core_model(self.model, size, chooser, budget)
@@ -121,7 +117,7 @@ class CoreProbe:
             probing.accept(attempt, outcome := probe.run(attempt, budget))
             if (
                 outcome.values is not None
-                or probing.spent > max(allowance, work)
+                or probing.spent > max(request.work, work)
                 or probing.share(math.inf) < 0.1
             ):
                 return Tried(outcome.values, work + probing.spent, nodes=probing.spent // 4)
@@ -137,7 +133,7 @@ def probing_for(walk: Walk, chooser: random.Random) -> Probing | None:
     size = _core_size(model)
     if size > _LARGEST_CORE or 3 * size > 2 * len(model.free):
         return None
-    return CoreProbing(CoreProbe(model, size), size, chooser)
+    return CoreProbing(CoreProbe(model, size), chooser)
 
 
 def _lattice_probing(walk: Walk, chooser: random.Random) -> Probing | None:
@@ -147,7 +143,7 @@ def _lattice_probing(walk: Walk, chooser: random.Random) -> Probing | None:
     from lexpoint.walks.probe import Probe
 
     inner = getattr(walk, "inner", walk)
-    return Probing(Probe(inner), walk.frame.dimension, chooser) if isinstance(inner, CompiledWalk) else None
+    return Probing(Probe(inner), chooser, walk.frame.dimension) if isinstance(inner, CompiledWalk) else None
 
 
 def _core_size(model: Model) -> int:

@@ -15,36 +15,31 @@ from lexpoint.kernels import probing, reduction
 from lexpoint.kernels.enumeration import Tree
 from lexpoint.kernels.memory import Array, padded, zeros
 from lexpoint.lattice.bkz import Reducer
-from lexpoint.lattice.pruning import Sphere, best_pruning
+from lexpoint.lattice.pruning import NODE_WORK, Sphere, best_pruning
 from lexpoint.walks.base import MILLISECOND, SECOND
 from lexpoint.walks.compiled import CompiledWalk
 
-_TOURS = 4
-_RAMP = 5  # A shuffled basis is brought back with blocks that grow by this much.
-_OVERHEAD = 2 * MILLISECOND
+_TOURS = 2  # Between one search and the next.
+_ROUNDS = 12  # Searches after one shuffle. Later ones would mostly cover the same ground again.
+_RAMP = 3  # A shuffled basis is brought back with blocks that grow by this much.
+_OVERHEAD = MILLISECOND
 _STRIDE = 40 * MILLISECOND
 _LONGEST_SEARCH = 20 * SECOND
-
-
-class Chain(NamedTuple):
-    """A basis as the last try left it."""
-
-    triangle: Array
-    transform: Array
+_FORCED_LENGTH = 2.35
 
 
 class Try(NamedTuple):
-    """`chain` is None for the walk's own basis. `price` is the expected work of a success, if known.
+    """Shuffle, reduce and search, and go on reducing and searching until about `work` is spent.
 
-    `missed` is the total chance of the earlier tries: the more it is, the further out the point must lie.
+    `price` is the expected work of a success, if known. `missed` is the total chance of the earlier tries: the
+    more it is, the further out the point must lie.
     """
 
-    chain: Chain | None
-    shuffle: bool
-    block: int
-    price: float | None
-    missed: float
     seed: int
+    work: int
+    block: int = 0
+    price: float | None = None
+    missed: float = 0.0
 
 
 class Tried(NamedTuple):
@@ -53,15 +48,15 @@ class Tried(NamedTuple):
     values: tuple[int, ...] | None
     work: int
     chance: float = 0.0
-    price: float = math.inf
-    chain: Chain | None = None
-    is_stuck: bool = False
     nodes: int = 0
     lps: int = 0
 
 
 class Probe:
-    """For the walk of a pure integer model. Picklable; several threads may call it at once."""
+    """For the walk of a pure integer model. Picklable; several threads may call it at once.
+
+    The walk's basis should be only LLL-reduced: one that BKZ has long worked on comes back after any shuffle.
+    """
 
     def __init__(self, walk: CompiledWalk) -> None:
         self.walk = walk
@@ -77,34 +72,36 @@ class Probe:
             tree = self._idle.pop()
         except IndexError:
             tree = None
-        reducer = Reducer(*(request.chain or (self.walk.picture.lattice, None)), tree)
-        if request.shuffle:
-            reducer.shuffle(np.random.default_rng(request.seed))
-            for block in range(2 * _RAMP, request.block, _RAMP):
-                for _ in range(2):
-                    reducer.tour(block, budget)
-        ramp, before = reducer.work, reducer.lengths
-        for _ in range(_TOURS):
-            reducer.tour(request.block, budget)
-        tried = self._search(reducer, reducer.work - ramp + _OVERHEAD, request, budget)
+        reducer = Reducer(self.walk.picture.lattice, tree)
+        reducer.shuffle(np.random.default_rng(request.seed))
+        for block in range(10, request.block, _RAMP):
+            reducer.tour(block, budget)
+        ramp, values, searched, chance = reducer.work, None, 0, 0.0
+        for number in range(_ROUNDS):
+            before, lengths = reducer.work, reducer.lengths
+            for _ in range(_TOURS):
+                reducer.tour(request.block, budget)
+            if number and np.isclose(lengths, reducer.lengths).mean() > 0.5:
+                break  # BKZ has converged, and offers the same tree again.
+            found = self._search(
+                reducer, reducer.work - before + ramp // _ROUNDS + _OVERHEAD, request, budget
+            )
+            values, searched, chance = found.values, searched + found.work + _OVERHEAD, chance + found.chance
+            if values is not None or reducer.work + searched > request.work:
+                break
+            request = request._replace(price=(reducer.work + searched) / chance if chance > 0 else None)
         self._idle.append(reducer.tree)
-        if not np.abs(reducer.transform).max() < 2**40:
-            return Tried(None, tried.work + ramp)
-        chain = Chain(reducer.triangle, reducer.transform)
-        # A tour that changes little means that BKZ has converged, and would offer the same tree again.
-        is_stuck = bool(np.isclose(before, reducer.lengths).mean() > 0.3)
-        return tried._replace(work=tried.work + ramp, chain=chain, is_stuck=is_stuck)
+        return Tried(values, reducer.work + searched, chance, searched // NODE_WORK)
 
     def _search(self, reducer: Reducer, overhead: int, request: Try, budget: Budget) -> Tried:
-        dimension, tree = reducer.dimension, reducer.tree
-        vectors, coordinates = zeros(np.float32, *self._vectors.shape), zeros(np.int32, dimension + 1)
-        reduction.start_search(
-            reducer.basis, tree, self._vectors, vectors, zeros(np.float64, *self._vectors.shape)
-        )
+        dimension, tree, shape = reducer.dimension, reducer.tree, self._vectors.shape
+        vectors, coordinates = zeros(np.float32, *shape), zeros(np.int32, dimension + 1)
+        reduction.start_search(reducer.basis, tree, self._vectors, vectors, zeros(np.float64, *shape))
         mean, deviation = self._sphere
         sphere = Sphere(mean + deviation * min(request.missed / 3, 2), deviation)
         with np.errstate(all="ignore"):
-            pruning = best_pruning(reducer.lengths, sphere, overhead, request.price)
+            forced = _forced_levels(reducer.lengths, vectors[:dimension])
+            pruning = best_pruning(reducer.lengths, forced, sphere, overhead, request.price)
         tree.limits[:dimension] = pruning.limits
         allowance = min(4 * pruning.work + overhead, 40 * overhead, _LONGEST_SEARCH)
         values, more, work = None, True, 0
@@ -113,9 +110,9 @@ class Probe:
             found, more, spent = probing.search(tree, vectors, int(min(_STRIDE, allowance)), coordinates)
             work += spent + (MILLISECOND if found else 0)
             values = self._checked(coordinates[: dimension + 1], reducer) if found else None
-        chance = pruning.chance * (0.25 if more else 1.0)
-        price = (overhead + max(work, pruning.work)) / chance if chance > 0 else math.inf
-        return Tried(values, overhead + work, chance, price, nodes=work // 4)
+        return Tried(
+            values, work, pruning.chance * min(1.0, work / (4 * pruning.work + 1)) if more else pruning.chance
+        )
 
     def _checked(self, coordinates: Array, reducer: Reducer) -> tuple[int, ...] | None:
         mix = (coordinates[:, None] * reducer.transform).sum(axis=0)
@@ -123,6 +120,21 @@ class Probe:
         model = self.walk.model
         point = tuple(values[j] if model.integer[j] else model.lower[j] or 0 for j in range(model.size))
         return values if model.contains(point) else None
+
+
+def _forced_levels(lengths: Array, vectors: Array) -> int:
+    """How many of the last levels do little but choose one 0/1 variable, which leaves their heights no freedom."""
+    first_users = (np.abs(vectors) > 0.01).argmax(axis=0)
+    steps = np.abs(vectors[first_users, np.arange(vectors.shape[1])])
+    choosers = set(first_users[np.abs(steps - 2) < 0.01].tolist())
+    count = 0
+    while (
+        count < len(lengths) // 2
+        and len(lengths) - 1 - count in choosers
+        and lengths[-1 - count] < _FORCED_LENGTH
+    ):
+        count += 1
+    return count
 
 
 def _sphere(walk: CompiledWalk) -> Sphere:
