@@ -33,11 +33,11 @@ def market(rows, seed=0):
 
 
 @contextlib.contextmanager
-def two_workers():
+def two_workers(threads=1):
     from distributed import Client, LocalCluster
 
     place = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **place) as cluster, Client(cluster) as client:
+    with LocalCluster(n_workers=2, threads_per_worker=threads, **place) as cluster, Client(cluster) as client:
         lexpoint.count(market(7), client=client, time_limit=4)
         yield client
 
@@ -87,7 +87,7 @@ def estimates(arguments):
 def scaling(arguments):
     """The coordinator's measured slices a second, and a simulation of many workers from recorded slices."""
     recording = Recording(arguments.rows)
-    with two_workers() as client:
+    with two_workers(threads=16) as client:  # Enough slices under way to hide the delay of each.
         rates = {"Threads": slice_rate(recording, threads=2), "Dask": slice_rate(recording, client=client)}
     header(*(f"Slices a second, {name}" for name in rates))
     row(*map(round, rates.values()))
@@ -99,7 +99,7 @@ def scaling(arguments):
 
 
 class Recording:
-    """A real sweep in small slices, as a walk that replays their costs. A recorded slice cannot be divided."""
+    """A real sweep in small slices, which cannot be divided further, as a walk that replays their costs."""
 
     def __init__(self, rows):
         session = Session(Options())
@@ -139,12 +139,12 @@ def slice_rate(recording, **options):
             return task and (task[0], task[1]._replace(work=1))
 
     sweep = Brief(recording.walk, recording.profile, 0)
-    with contextlib.closing(Session(Options(**options))) as session:
-        with contextlib.closing(Coordinator(session)) as coordinator:
-            times = [
-                time.perf_counter() for _ in itertools.islice(coordinator.outcomes(lambda: [sweep]), 1000)
-            ]
-    return (len(times) - 101) / (times[-1] - times[100])
+    with (
+        contextlib.closing(Session(Options(**options))) as session,
+        contextlib.closing(Coordinator(session)) as coordinator,
+    ):
+        times = [time.perf_counter() for _ in itertools.islice(coordinator.outcomes(lambda: [sweep]), 1500)]
+    return (len(times) - 501) / (times[-1] - times[500])
 
 
 def replay(recording, workers, rate):
@@ -169,6 +169,6 @@ SECTIONS = {"cluster": cluster, "checkpoints": checkpoints, "estimates": estimat
 
 def main(argv):
     parser = parser_for("long_runs", __doc__, SECTIONS)
-    parser.add_argument("--seconds", type=float, default=30, help="for each 8-row count")
-    parser.add_argument("--rows", type=int, default=7, help="of the counts that run to their end")
+    parser.add_argument("--seconds", type=float, default=15, help="for each 8-row count")
+    parser.add_argument("--rows", type=int, default=8, help="of the counts that run to their end")
     run_sections(SECTIONS, parser.parse_args(argv))

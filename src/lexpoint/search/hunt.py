@@ -133,7 +133,7 @@ class Hunt:
                 self._start_probing("sparse", walk)
 
     def _tuning_due(self) -> float:
-        """The allowance for tuning now, which follows both the work that is left and the work done in vain."""
+        """The allowance for tuning now, which follows the work that is left and the work done in vain."""
         if "lattice" not in self._sweeps or self._candidates.tuner is None:
             return 0.0
         if not self._tuned:

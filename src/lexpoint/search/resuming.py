@@ -41,7 +41,7 @@ class Snapshot(NamedTuple):
 
     @classmethod
     def of_trial(cls, model: Model, frame: Frame, trial: Slice) -> "Snapshot":
-        """After a first slice by some walk. A frame that is not the model's own variables is a reduced one."""
+        """After a first slice by some walk. Any frame but the model's own variables is a reduced one."""
         columns = integer_columns(model)
         if frame.dimension == len(columns) and all(list(v.values()) in ([1], [-1]) for v in frame.basis):
             is_boxed = all(None not in (model.lower[j], model.upper[j]) for j in columns)

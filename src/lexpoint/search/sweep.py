@@ -6,11 +6,13 @@ from functools import cached_property
 from lexpoint.search.estimate import Profile
 from lexpoint.search.executors import Executor
 from lexpoint.search.intervals import Landmarks, split
-from lexpoint.walks.base import MILLISECOND, Interval, Prefix, Request, Slice, Walk
+from lexpoint.walks.base import MILLISECOND, SECOND, Interval, Prefix, Request, Slice, Walk
 
 _FIRST_SLICE = 2 * MILLISECOND  # Short, so that there is soon something to split.
 _SHORTENING = 4  # Of a slice while workers wait for its interval to be split.
-_PRIOR = 0.03  # The sampled estimate counts as much as this fraction of the walk, measured.
+_PRIOR = 0.1  # The sampled estimate counts as much as this fraction of the walk, measured.
+_LARGEST_SURPRISE = 20  # The estimate is taken to be at most this many times too large.
+_PRIOR_SECONDS = 1.0  # The nominal speed counts as much as this time, measured.
 
 
 class Sweep:
@@ -26,6 +28,7 @@ class Sweep:
         self.points = 0
         self._spent_before = 0
         self._supply = 0
+        self._workers = 1
         self._started = time.monotonic()
 
     @property
@@ -43,7 +46,7 @@ class Sweep:
 
     def next_request(self, executor: Executor) -> tuple[Walk, Request] | None:
         # A spare interval for each worker means that none waits for another's slice to end.
-        workers = executor.workers
+        workers = self._workers = executor.workers
         self._supply = workers + executor.capacity - 2
         if not self.pending:
             return None
@@ -65,9 +68,12 @@ class Sweep:
     def outlook(self) -> tuple[float | None, float | None]:
         if not self.profile.is_known:
             return None, None
-        left = min(1.0, self.profile.share(self.intervals))
+        # The samples of a huge tree lie in a few clusters, and passing one of those is no progress.
+        credible = _LARGEST_SURPRISE * self.spent / max(self.profile.work, 1.0)
+        left = max(min(1.0, self.profile.share(self.intervals)), 1 - credible)
         whole = (self.spent + _PRIOR * self.profile.work) / (1 - left + _PRIOR)
-        rate = (self.spent - self._spent_before + _FIRST_SLICE) / (time.monotonic() - self._started + 0.002)
+        work = self.spent - self._spent_before + _PRIOR_SECONDS * SECOND * self._workers
+        rate = work / (time.monotonic() - self._started + _PRIOR_SECONDS)
         return 1 - left, left * whole / rate
 
     def _divided(self, rest: Interval, floors: Prefix, wanted: int) -> list[Interval]:
