@@ -84,7 +84,7 @@ def test_a_listing_resumes(path):
 
 
 def test_a_projection_resumes(path):
-    assert sorted(list_in_stages(problem_of(*DATA), path, only=range(9))) == sorted({p[:9] for p in TRUTH})
+    assert sorted(list_in_stages(problem_of(*DATA), path, only=range(14))) == sorted({p[:14] for p in TRUTH})
 
 
 def test_an_ordered_listing_resumes(path, monkeypatch):

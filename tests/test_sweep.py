@@ -8,7 +8,7 @@ from lexpoint import generate
 from lexpoint.search import executors, planning, sweep
 
 
-@pytest.mark.parametrize("shown", [28, 9])
+@pytest.mark.parametrize("shown", [28, 14])
 def test_many_workers_divide_the_tree_without_loss(shown, monkeypatch):
     accept, widths = sweep.Sweep.accept, []
 
@@ -20,7 +20,7 @@ def test_many_workers_divide_the_tree_without_loss(shown, monkeypatch):
     monkeypatch.setattr(executors.Threads, "slice_work", 20_000)
     monkeypatch.setattr(planning.Candidates, "trial_work", staticmethod(lambda walk: 1000))
     data = knapsack(28, 3, largest=12)
-    found = lexpoint.points(problem_of(*data), only=range(shown), threads=16)
+    found = lexpoint.points(problem_of(*data), only=range(shown), threads=16, _bounds="holder")
     assert sorted(found) == sorted({point[:shown] for point in solutions(*data)})
     assert max(widths) >= 16
 
