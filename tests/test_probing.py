@@ -1,6 +1,7 @@
 """Probes and BKZ."""
 
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,10 +13,9 @@ from lexpoint.budget import Budget
 from lexpoint.lattice.algebra import is_unimodular
 from lexpoint.lattice.bkz import Reducer
 from lexpoint.lattice.reformulation import reformulate
-from lexpoint.search.probing import CoreProbing, probing_for
+from lexpoint.search.probing import guesses, lattice_probing
 from lexpoint.walks.base import Bounds
 from lexpoint.walks.factory import lattice_walk
-from lexpoint.walks.sparse import sparse_walk
 
 
 def walk_of(model):
@@ -37,14 +37,19 @@ def probed(probing, tries):
 def test_a_probe_alone_finds_a_planted_point(rows, columns, largest, top):
     for seed in range(3):
         model, _ = planted_system(seed, rows, columns, largest, top)
-        assert satisfies(model, probed(probing_for(walk_of(model), random.Random(seed)), 300))
+        assert satisfies(model, probed(lattice_probing(walk_of(model), random.Random(seed)), 300))
 
 
 def test_a_core_of_a_wide_system_is_probed():
     model, _ = planted_system(5, 2, 400, 10**5)
-    probing = probing_for(sparse_walk(model, None, Budget()), random.Random(1))
-    assert isinstance(probing, CoreProbing)
-    assert satisfies(model, probed(probing, 30))
+    assert satisfies(model, probed(guesses(model, random.Random(1))["core"], 30))
+
+
+def test_a_dive_finds_a_point_of_a_packing_problem():
+    model, _ = planted_system(7, 10, 80, 50, top=9)
+    slack = tuple(row._replace(lower=row.lower - 400) for row in model.rows)
+    model = replace(model, rows=slack)
+    assert satisfies(model, probed(guesses(model, random.Random(1))["dive"], 30))
 
 
 def test_one_thread_and_a_seed_repeat_a_run():
@@ -57,9 +62,7 @@ def test_one_thread_and_a_seed_repeat_a_run():
 def test_probing_leaves_solve_complete():
     model, _ = planted_system(4, 6, 50, 300)
     shifted = model.rows[0]._replace(lower=model.rows[0].lower + 1, upper=model.rows[0].upper + 1)
-    problem = lexpoint.Problem._of(
-        type(model)(model.names, model.lower, model.upper, model.integer, (shifted, *model.rows[1:]))
-    )
+    problem = lexpoint.Problem._of(replace(model, rows=(shifted, *model.rows[1:])))
     assert lexpoint.count(problem, _bounds="holder").count == 0
     assert lexpoint.solve(problem).status == "infeasible"
 

@@ -16,11 +16,11 @@ from lexpoint.budget import Halt
 from lexpoint.errors import IncompleteError, InputError, LexpointError, UnsupportedError
 from lexpoint.model import Model, Point
 from lexpoint.options import Keywords, Options, whole_number
-from lexpoint.problem import Problem
+from lexpoint.problem import Problem, model_of
 from lexpoint.rational import exact, quoted
 from lexpoint.result import Result, Status, Stopped
 from lexpoint.search import questions
-from lexpoint.search.expansion import batch_of
+from lexpoint.search.expansion import Batch, batch_of, joined
 from lexpoint.search.region import checked
 from lexpoint.search.session import Session
 
@@ -46,7 +46,7 @@ def solve(
     `feasibility` ignores the objective. So does `start`, which asks for the largest point that is
     lexicographically at most that one.
     """
-    model = _model_of(problem)
+    model = model_of(problem)
     if start is not None and (isinstance(start, str) or not isinstance(start, Iterable)):
         raise InputError("start must be a list of numbers, one for each variable")
     edge = None if start is None else [exact(value) for value in start]
@@ -75,7 +75,7 @@ def count(
 
     `optimal` counts the optima. `only` counts the distinct values of those variables, by name or index.
     """
-    model = _model_of(problem)
+    model = model_of(problem)
     shown = _shown(model, only)
 
     def answer(session: Session) -> Result:
@@ -104,7 +104,7 @@ def points(
     `ordered` gives descending lexicographic order, `optimal` the optima, and `only` the distinct values of
     those variables.
     """
-    model = _model_of(problem)
+    model = model_of(problem)
     limit = None if limit is None else whole_number("limit", limit, 0)
     shown = _shown(model, only)
     session = Session(Options.of(options))
@@ -131,7 +131,7 @@ def point_array(
     if options.get("checkpoint") is not None:
         raise UnsupportedError("point_array takes no checkpoint: its points would die with it; use points")
     with points(problem, limit=limit, ordered=ordered, optimal=optimal, only=only, **options) as found:
-        array = np.concatenate([np.empty((0, len(found.names)), np.int64), *found.batches()])
+        array = joined(list(found._batches), len(found.names), found._listing.threads)
         if found.result.stopped not in (Stopped.DONE, Stopped.POINT_LIMIT):
             raise IncompleteError(f"stopped by {found.result.stopped} after {len(array):,} points", array)
         return array
@@ -151,14 +151,14 @@ class Points:
 
     def __next__(self) -> Point:
         while (row := next(self._rows, None)) is None:
-            self._rows = iter(next(self._batches).tolist())
+            self._rows = iter(np.asarray(next(self._batches)).tolist())
         return tuple(row)
 
     def batches(self) -> Iterator[NDArray[Any]]:
         """The remaining points as the rows of arrays, typed as in `point_array`."""
         if rows := list(self._rows):
             yield batch_of(list(map(tuple, rows)), len(self.names))
-        yield from self._batches
+        yield from map(np.asarray, self._batches)
 
     @property
     def result(self) -> Result:
@@ -184,17 +184,16 @@ class Points:
 class _Listing:
     """Apart from `Points`, so that no reference cycle keeps the work going after that is dropped."""
 
-    def __init__(
-        self, found: Generator[NDArray[Any], None, None], session: Session, limit: int | None
-    ) -> None:
+    def __init__(self, found: Generator[Batch, None, None], session: Session, limit: int | None) -> None:
         self.result = _saved_result(session)
+        self.threads = session.options.threads
         self._found = found
         self._session = session
         self._limit = limit
         self._is_closed = False
         session.known.points = session.journal.get("given") or 0
 
-    def batches(self) -> Iterator[NDArray[Any]]:
+    def batches(self) -> Iterator[Batch]:
         known, limit, stopped = self._session.known, self._limit, Stopped.INTERRUPTED
         try:
             if self.result is not None:
@@ -206,7 +205,8 @@ class _Listing:
                 if batch is None:
                     self.result = _tally(self._session, questions.status_of(self._session), Stopped.DONE)
                     return
-                batch = batch if limit is None else batch[: min(len(batch), limit - known.points)]
+                if limit is not None and len(batch) > limit - known.points:
+                    batch = batch[: limit - known.points]
                 known.points += len(batch)
                 if len(batch):
                     yield batch
@@ -271,14 +271,6 @@ def _tally(session: Session, status: Status, stopped: Stopped) -> Result:
     if status in (Status.INFEASIBLE, Status.UNBOUNDED):
         return Result(status, stopped, count=0 if status == Status.INFEASIBLE else None, stats=stats)
     return Result(status, stopped, None, known.objective, known.bound, known.points, stats)
-
-
-def _model_of(problem: Problem) -> Model:
-    if not isinstance(problem, Problem):
-        raise InputError(
-            f"expected a Problem, not {type(problem).__name__}; lexpoint.read(path) reads a file"
-        )
-    return problem._model
 
 
 def _shown(model: Model, only: Variables | None) -> list[int]:

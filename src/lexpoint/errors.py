@@ -16,7 +16,7 @@ class UnsupportedError(InputError):
 
 
 class IncompleteError(LexpointError):
-    """`point_array` was stopped early. `points` holds the rows that it had found."""
+    """`point_array` or `trace` was stopped early. `points` holds the rows that an array had so far."""
 
     def __init__(self, message: str, points: Any = None) -> None:
         super().__init__(message)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from flint import fmpz_mat
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 Integers = NDArray[Any]
 
@@ -16,14 +16,14 @@ def magnitude(array: Integers) -> int:
     return max(int(array.max()), -int(array.min())) if array.size else 0
 
 
-def narrowed(values: ArrayLike) -> Integers:
+def narrowed(values: Any) -> Integers:
     """The same integers as `int64` if all are below 2^62, else as objects."""
     array = values if isinstance(values, np.ndarray) else np.array(values, dtype=object)
     return array.astype(np.int64 if magnitude(array) < INT64_LIMIT else object, copy=False)
 
 
 def to_flint(array: Integers) -> Any:
-    return fmpz_mat(*array.shape, array.ravel().tolist())
+    return fmpz_mat(array.shape[0], array.shape[1], array.ravel().tolist())
 
 
 def from_flint(matrix: Any) -> Integers:

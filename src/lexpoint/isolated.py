@@ -59,6 +59,7 @@ def _serve() -> None:
 
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)  # Never outlive a killed parent.
     function, arguments = pickle.load(sys.stdin.buffer)
+    reply: tuple[Any, Exception | None]
     try:
         reply = function(*arguments), None
     except Exception as error:

@@ -123,6 +123,10 @@ class Model:
             lower[column], upper[column] = sides
         return replace(self, lower=tuple(lower), upper=tuple(upper))
 
+    def filled(self, values: Sequence[int]) -> Point:
+        """The point with these values of the integer variables, where every continuous one is fixed."""
+        return tuple(values[j] if self.integer[j] else self.lower[j] or 0 for j in range(self.size))
+
     def violations(self, point: Point) -> Iterator[Violation]:
         """Everything that the point misses, in exact arithmetic."""
         for name, value, low, high, integer in zip(
@@ -131,7 +135,7 @@ class Model:
             if amount := outside(value, low, high):
                 yield Violation("bound", name, amount)
             if integer and value.denominator != 1:
-                yield Violation("integrality", name, abs(value - round(value)))
+                yield Violation("integrality", name, min(value % 1, -value % 1))
         for number, row in enumerate(self.rows, start=1):
             if amount := outside(dot(row.terms, point), row.lower, row.upper):
                 yield Violation("row", row.name or f"r{number}", amount)

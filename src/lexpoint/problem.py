@@ -215,3 +215,11 @@ def _equations(matrix: Matrix, sides: Any) -> Iterable[Row]:
     for i, value in enumerate(_right_sides(matrix, sides, "eq")):
         target = arrays.number(value, "b_eq", i)
         yield Row(matrix.rows[i], target, target)
+
+
+def model_of(problem: object) -> Model:
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"expected a Problem, not {type(problem).__name__}; lexpoint.read(path) reads a file"
+        )
+    return problem._model

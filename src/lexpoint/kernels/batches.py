@@ -17,6 +17,7 @@ from lexpoint.kernels.vector import (
     DOUBLES,
     FLOATS,
     Pointer,
+    Single,
     append_lanes,
     at,
     ceiling,
@@ -81,7 +82,7 @@ def _plant(geometry: Geometry, path: Path, levels: Levels, depth: int) -> None:
     for entry in strides(0, geometry.size, FLOATS):
         entries = load(at(path.fixed_part, depth), entry)
         store(at(levels.fixed_part, depth), entry, entries)
-        settled_size += total(abs(entries)) if entry < at(geometry.settled)[depth] else _ZERO
+        settled_size += total(abs(entries)) if entry < at(geometry.settled)[depth] else 0.0
     for later in strides(depth & -DOUBLES, geometry.dimension, DOUBLES):
         store(at(levels.offsets, depth), later, load(at(path.offsets, depth), later))
     facts[_NORM] = at(path.norms)[depth]
@@ -132,7 +133,7 @@ def _try_values(geometry: Geometry, levels: Levels, depth: int) -> tuple[int, in
 
 
 @helper
-def _parent_part(levels: Levels, depth: int, trial: int) -> tuple[Pointer, float]:
+def _parent_part(levels: Levels, depth: int, trial: int) -> tuple[Pointer, Single]:
     parent = at(levels.parents, depth)[trial >> 2]
     return at(levels.fixed_part, depth - 1, parent), np.float32(at(levels.facts, depth)[_HEIGHT + trial])
 

@@ -16,6 +16,7 @@ from lexpoint.kernels.vector import (
     DOUBLES,
     FLOATS,
     Pointer,
+    Single,
     at,
     greatest,
     least,
@@ -112,7 +113,7 @@ def next_range(geometry: Geometry, path: Path, depth: int) -> tuple[float, float
 
 
 @helper
-def extend(geometry: Geometry, path: Path, depth: int, height: float) -> float:
+def extend(geometry: Geometry, path: Path, depth: int, height: Single) -> float:
     """Compute the child's w, and return its 1-norm."""
     parent, child = at(path.fixed_part, depth), at(path.fixed_part, depth + 1)
     direction = at(geometry.directions, depth + 1)

@@ -20,6 +20,7 @@ Record = TypeVar("Record", bound=type)
 
 # No fastmath: the error bounds assume IEEE arithmetic in the order written. No reference counting: kernels
 # allocate nothing, and counting references to arrays would cost more than the work on them.
+_njit: Any = numba.njit  # Its stubs leave out options that it takes.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
@@ -28,9 +29,9 @@ def kernel(function: Function) -> Function:
     # Numba notices a change only in the function's own file, so the cache's name covers what that imports.
     function.__qualname__ += "_" + _digest(function.__module__.rpartition(".")[2])
     try:
-        dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
+        dispatcher = _njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # Neither the install folder nor the user's cache folder is writable.
-        return numba.njit(**_OPTIONS)(function)
+        return _njit(**_OPTIONS)(function)
     # Before it reads its cache, Numba imports all that it can compile, which takes 0.4 s. Kernels need none of it.
     if load := getattr(getattr(dispatcher, "_cache", None), "_load_overload", None):
         dispatcher._cache.load_overload = load
@@ -39,7 +40,7 @@ def kernel(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """A function that only kernels call. LLVM inlines it."""
-    dispatcher = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+    dispatcher = _njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
     # Otherwise it is compiled once more for each constant that it is called with.
     template = dispatcher.get_call_template
     dispatcher.get_call_template = lambda args, kws: template(tuple(map(types.unliteral, args)), kws)

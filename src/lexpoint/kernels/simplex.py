@@ -19,6 +19,7 @@ from lexpoint.kernels.memory import Array, zeros
 from lexpoint.kernels.vector import (
     FLOATS,
     Pointer,
+    Single,
     at,
     copysign,
     greatest,
@@ -106,7 +107,7 @@ def _find_greatest(values: Pointer, length: int) -> int:
 
 
 @helper
-def _entering_column(simplex: Simplex, depth: int, value: float, bound: float) -> int:
+def _entering_column(simplex: Simplex, depth: int, value: Single, bound: Single) -> int:
     """The long-step ratio test for the row in scratch, whose `value` must come back within `bound`.
 
     Columns that the step passes change the sign of their cost, which flips them to their other bound.
@@ -247,7 +248,7 @@ def express(simplex: Simplex, depth: int, direction: Pointer) -> None:
 
 
 @helper
-def branch(simplex: Simplex, depth: int, height: float) -> None:
+def branch(simplex: Simplex, depth: int, height: Single) -> None:
     """Make the tableau at `depth + 1`, for the child where the expressed direction equals `height`."""
     row, columns = at(simplex.across, _ROW), simplex.columns - depth
     values = spread(_ZERO)

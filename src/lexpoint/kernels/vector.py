@@ -14,10 +14,11 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
 from numba.core.imputils import RefType, iternext_impl
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.core.types.common import SimpleIteratorType
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 from lexpoint.kernels.compiler import helper
 
@@ -28,7 +29,10 @@ SHORTS = 16
 
 Vector = Any
 Pointer = Any
+Single = Any  # A float32.
 Emit = Callable[..., Any]
+
+intrinsic: Callable[[Emit], Emit] = extending.intrinsic  # Its stubs do not describe how kernels call one.
 
 
 class VectorType(types.Type):
@@ -278,7 +282,7 @@ def opaque(_: Any, value: Any) -> Any:
     return types.intp(types.intp), lambda context, builder, signature, values: _hide(builder, values[0])
 
 
-class StridesType(types.SimpleIteratorType):
+class StridesType(SimpleIteratorType):
     def __init__(self) -> None:
         super().__init__("strides", types.intp)
 

@@ -10,9 +10,8 @@ from lexpoint.errors import IncompleteError, InputError
 from lexpoint.method.polytope import Box, Polytope
 from lexpoint.method.steps import Iterate, all_points, last_iterate
 from lexpoint.method.walk import first_iterate, integer_values, iterates
-from lexpoint.model import Model
 from lexpoint.options import Options
-from lexpoint.problem import Problem
+from lexpoint.problem import Problem, model_of
 from lexpoint.result import Stopped
 
 
@@ -29,7 +28,7 @@ def trace(
         lp: "highs" or "self-dual". Both give the same iterates for a linear problem.
         time_limit: seconds from this call, after which the iterator raises `IncompleteError`.
     """
-    model, options = _model_of(problem), Options(lp=lp, time_limit=time_limit)
+    model, options = model_of(problem), Options(lp=lp, time_limit=time_limit)
     values = None if start is None else integer_values(model, arrays.vector(start, "start"))
     budget = Budget(options.time_limit)
 
@@ -49,7 +48,7 @@ class IncreasingMap:
     """
 
     def __init__(self, problem: Problem, lp: str = "highs") -> None:
-        model = _model_of(problem)
+        model = model_of(problem)
         self._polytope = Polytope.of(model, Budget(), Options(lp=lp).lp)
         origin = (0,) * sum(model.integer)
         self.lower, self.upper = self._polytope.box if self._polytope else Box(origin, origin)
@@ -72,12 +71,6 @@ class IncreasingMap:
 
     def __repr__(self) -> str:
         return f"<IncreasingMap of {len(self.lower)} integer variables>"
-
-
-def _model_of(problem: object) -> Model:
-    if not isinstance(problem, Problem):
-        raise InputError(f"expected a Problem, not {type(problem).__name__}; lexpoint.read reads a file")
-    return problem._model
 
 
 @contextmanager

@@ -24,6 +24,12 @@ _TRIAL = 4 * MILLISECOND
 _EXACT_TRIAL = 60 * MILLISECOND  # Loading Numba takes ten times as long.
 
 
+def is_dense_system(model: Model) -> bool:
+    """Whether the rows are equations in most of the variables, which leave propagation and LPs little to do."""
+    entries = sum(len(row.terms) for row in model.rows)
+    return all(row.is_equation for row in model.rows) and 2 * entries > len(model.free) * len(model.rows) > 0
+
+
 class Stage(NamedTuple):
     """A way to build a walk, which may find that it has nothing to offer, and about the work that it takes."""
 
@@ -72,8 +78,8 @@ class Candidates:
         lattice.append(Stage("lattice", tightening, self._tightened))
         if count > _ALWAYS_REDUCED and cost > 3 * sparse.cost:
             return [sparse, *lattice[1:]]
-        if all(row.is_equation for row in model.rows) and 2 * entries > count * len(model.rows) > 0:
-            return lattice  # Dense equations leave propagation nothing to work on.
+        if is_dense_system(model):
+            return lattice
         return [*lattice[:2], sparse, lattice[2]]
 
     def _convex(self) -> Walk:

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from lexpoint.model import Model
-from lexpoint.prepare import presolve, split, unbounded_direction
+from lexpoint.prepare import presolve, split
 from lexpoint.search.finding import find_in_block
-from lexpoint.search.region import Region
+from lexpoint.search.region import Region, open_direction
 from lexpoint.search.session import Session
 from lexpoint.search.survey import resumed_survey, survey
 
@@ -42,7 +42,7 @@ def _factors(model: Model, shown: frozenset[int], session: Session) -> tuple[int
     finite, is_infinite = [], False
     for columns, block in sorted(split(presolved), key=lambda part: len(part[0])):
         only = frozenset(place for place, column in enumerate(columns) if column in shown)
-        is_open = not block.convex and unbounded_direction(block, only, session.budget) is not None
+        is_open = open_direction(block, only, session.budget) is not None
         if only and not is_open:
             finite.append((block, None if hidden.isdisjoint(columns) else sorted(only)))
         elif find_in_block(block, session) is None:

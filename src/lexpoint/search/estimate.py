@@ -16,6 +16,7 @@ from lexpoint.integers import Integers
 from lexpoint.walks.base import Interval, Spans, Walk
 
 _CALL_WORK = 60_000
+_DEPTHS_THAT_MATTER = 6
 _HUGE = 1e200
 _WIDEST = 10**50
 
@@ -56,6 +57,14 @@ class Profile:
     def is_known(self) -> bool:
         return bool(self.levels)
 
+    def with_point_work(self, work: float) -> "Profile":
+        """For a walk whose caller also spends this much on each point."""
+        if not self.points:
+            return self
+        *above, last = self.levels
+        spans = last.spans._replace(work=last.spans.work + work * last.widths)
+        return Profile(self.work + work * self.points, self.points, [*above, last._replace(spans=spans)])
+
     def share(self, intervals: Iterable[Interval]) -> float:
         """The part of the work that lies in these disjoint intervals."""
         marks, totals = self._marks
@@ -68,11 +77,14 @@ class Profile:
     @cached_property
     def _marks(self) -> tuple[list[tuple[float, ...]], list[float]]:
         """The sampled nodes of the depths that matter, ascending, and the work before each."""
+        least = min(sorted((level.work for level in self.levels), reverse=True)[:_DEPTHS_THAT_MATTER])
         weighted = sorted(
             (tuple(prefix), work)
             for level in self.levels
-            if level.work > self.work / (10 * len(self.levels))
-            for prefix, work in zip(level.prefixes.tolist(), (level.weights * level.spans.work).tolist(), strict=True)
+            if level.work >= least
+            for prefix, work in zip(
+                level.prefixes.tolist(), (level.weights * level.spans.work).tolist(), strict=True
+            )
         )
         return [mark for mark, _ in weighted], [0.0, *itertools.accumulate(work for _, work in weighted)]
 
@@ -84,15 +96,13 @@ def estimate(walk: Walk, allowance: float, random: np.random.Generator, budget: 
         return Profile(0.0)
     if dimension * _CALL_WORK > 10 * allowance:
         return Profile()
-    levels: list[Level] = []
-    for samples in (16, None):
-        if samples is None and (samples := min(int(16 * allowance / sampling_work(levels)), 4096)) < 48:
-            break
+    levels = list(descend(walk, None, 16, random, budget))
+    if (samples := min(int(16 * allowance / _sampling_work(levels)), 4096)) >= 48:
         levels = list(descend(walk, None, samples, random, budget))
     return Profile.of(levels, dimension)
 
 
-def sampling_work(levels: list[Level]) -> float:
+def _sampling_work(levels: list[Level]) -> float:
     """About what these levels took to sample: each node is reached from the root, and shares half its path."""
     node_work = [float(level.spans.work.mean()) + 10 for level in levels]
     paths = zip(levels, itertools.accumulate(node_work), strict=True)
@@ -114,7 +124,9 @@ def descend(
         yield above
 
 
-def _children(level: Level, samples: int, random: np.random.Generator) -> tuple[Integers, NDArray[np.float64]]:
+def _children(
+    level: Level, samples: int, random: np.random.Generator
+) -> tuple[Integers, NDArray[np.float64]]:
     """Evenly spaced children, more closely where more descendants are likely, with the weights that undo that."""
     widths, promise = level.widths, level.spans.promise
     chances = np.where(widths > 0, level.weights if promise is None else level.weights * promise, 0.0)
@@ -127,6 +139,8 @@ def _children(level: Level, samples: int, random: np.random.Generator) -> tuple[
     parents = np.minimum(np.searchsorted(ends, places, side="right"), np.flatnonzero(widths)[-1])
     steps = np.clip((ends[parents] - places) // chances[parents], 0, widths[parents] - 1)
     low = level.spans.low[parents]
-    values = low + (np.array(list(map(int, steps)), object) if low.dtype == object else steps.astype(np.int64))
+    values = low + (
+        np.array(list(map(int, steps)), object) if low.dtype == object else steps.astype(np.int64)
+    )
     weights = np.minimum(level.weights[parents] / chances[parents], _HUGE)
     return np.column_stack([level.prefixes[parents], values]), weights

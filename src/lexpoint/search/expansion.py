@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from typing import Any
 
@@ -17,15 +18,68 @@ from lexpoint.search.region import FAILED_CHECK, Region
 from lexpoint.search.session import Session
 from lexpoint.walks.base import Runs
 
-Batch = NDArray[Any]
-"""A point in each row: `int64`, or Python objects for wide and rational values."""
-
 _BATCH_ENTRIES = 1 << 18
 _WORTH_A_KERNEL = 200_000  # Entries of the model and the frame that plain Python would visit.
 _SLOW_BATCH = 64
 
 
-def batch_of(points: Sequence[Point], size: int) -> Batch:
+class Deferred:
+    """Points that are still runs. They act as an `int64` array, and can be written straight into a larger one."""
+
+    dtype = np.dtype(np.int64)
+
+    def __init__(self, arrays: tuple[Any, ...], runs: Runs, size: int) -> None:
+        self.shape = (int(runs.lengths.sum()), size)
+        self._arrays = arrays
+        self._runs = np.ascontiguousarray(runs.starts, np.int64), np.ascontiguousarray(runs.lengths, np.int64)
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def __getitem__(self, index: Any) -> NDArray[Any]:
+        return np.asarray(self)[index]
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        self.write(points := np.empty(self.shape, np.int64))
+        return points
+
+    def write(self, points: NDArray[np.int64]) -> None:
+        from lexpoint.kernels.points import expand
+
+        origin, basis, step, checks = self._arrays
+        if not expand(origin, basis, step, checks, *self._runs, points):
+            raise AssertionError(FAILED_CHECK)
+
+
+Batch = NDArray[Any] | Deferred
+"""A point in each row: `int64`, or Python objects for wide and rational values."""
+
+
+def joined(batches: Sequence[Batch], size: int, threads: int) -> NDArray[Any]:
+    """One array. Each point is written once, and first touching the memory is shared among threads."""
+    if not all(batch.dtype == np.int64 for batch in batches):
+        return np.concatenate([np.asarray(batch) for batch in batches])
+    ends = [0, *itertools.accumulate(map(len, batches))]
+    points = np.empty((ends[-1], size), np.int64)
+
+    def write(numbers: Iterable[int]) -> None:
+        for number in numbers:
+            batch, rows = batches[number], points[ends[number] : ends[number + 1]]
+            if isinstance(batch, Deferred):
+                batch.write(rows)
+            else:
+                rows[:] = batch
+
+    shares = np.array_split(np.arange(len(batches)), max(1, min(threads, len(batches) // 4)))
+    if len(shares) == 1:
+        write(shares[0])
+        return points
+    with ThreadPoolExecutor(len(shares)) as pool:
+        list(pool.map(write, shares))
+    return points
+
+
+def batch_of(points: Sequence[Point], size: int) -> NDArray[Any]:
     array = np.array(points, dtype=object).reshape(len(points), size)
     return narrowed(array) if all(type(value) is int for value in array.flat) else array
 
@@ -37,7 +91,7 @@ class Expander:
         self._session = session
         self._size = region.source.size
         self._run_cost = 2 * sum(len(row.terms) + 5 for row in region.source.rows) + 10 * self._size
-        self._runs_seen = 0
+        self._runs_seen = self._points_seen = 0
         self._step = np.zeros(self._size, dtype=object)
         for column, entry in (frame.basis[-1] if frame.basis else {}).items():
             self._step[column] = entry
@@ -45,13 +99,16 @@ class Expander:
     def batches(self, runs: Runs) -> Iterator[Batch]:
         """Of bounded size, however long a run is."""
         self._runs_seen += len(runs.lengths)
+        self._points_seen += int(runs.lengths.sum())
         if not self._region.is_plain:
             yield from self._one_by_one(runs)
             return
         for starts, lengths in _pieces(runs, max(1, _BATCH_ENTRIES // max(self._size, 1))):
             self._session.tick()
-            if self._runs_seen * self._run_cost > _WORTH_A_KERNEL and self._fits(starts, lengths):
-                yield self._by_kernel(starts, lengths)
+            if self._runs_seen * self._run_cost + self._points_seen > _WORTH_A_KERNEL and self._fits(
+                starts, lengths
+            ):
+                yield Deferred(self._arrays, Runs(starts, lengths), self._size)
             else:
                 yield np.concatenate(list(map(self._run, starts.tolist(), lengths.tolist())))
 
@@ -61,7 +118,7 @@ class Expander:
             self._session.tick()
             yield batch_of(chunk, self._size)
 
-    def _run(self, start: list[int], length: int) -> Batch:
+    def _run(self, start: list[int], length: int) -> NDArray[Any]:
         """The feasible set is convex, so checking both ends checks the run."""
         self._session.budget.check()
         first = self._region.point(self.frame.point(start))
@@ -106,16 +163,6 @@ class Expander:
         )
         origin, step = np.array(self.frame.origin, np.int64), self._step.astype(np.int64)
         return origin, Sparse(*_compressed(self.frame.basis)), step, checks
-
-    def _by_kernel(self, starts: Integers, lengths: Integers) -> Batch:
-        from lexpoint.kernels.points import expand
-
-        points = np.empty((int(lengths.sum()), self._size), np.int64)
-        if not expand(
-            *self._arrays, np.ascontiguousarray(starts, np.int64), lengths.astype(np.int64), points
-        ):
-            raise AssertionError(FAILED_CHECK)
-        return points
 
 
 def values_of(frame: Frame, runs: Runs) -> Iterator[tuple[int, ...]]:

@@ -11,16 +11,15 @@ from lexpoint.search.candidates import Candidates
 from lexpoint.search.coordinator import Coordinator, Job
 from lexpoint.search.estimate import Profile, estimate
 from lexpoint.search.expansion import values_of
-from lexpoint.search.probing import Probing, probing_for
+from lexpoint.search.planning import FIRST_TUNING, LONGEST_TUNING, TUNING_SHARE
+from lexpoint.search.probing import Probing, guesses, lattice_probing
 from lexpoint.search.region import Region
 from lexpoint.search.resuming import Snapshot
 from lexpoint.search.session import Session
 from lexpoint.search.sweep import Sweep
 from lexpoint.walks.base import MILLISECOND, SECOND, Interval, Request, Runs, Walk
 
-_FIRST_TUNING = 12 * MILLISECOND
-_TUNING_SHARE = 1 / 25
-_LONGEST_TUNING = 120 * SECOND
+_BEFORE_GUESSING = 4 * MILLISECOND
 _OUTCLASSED = 30  # A walk with this many times the estimated work of another gets little time.
 _LOYALTY = 4  # A resumed sweep gives way only to a walk with this many times less work than it has left.
 
@@ -42,6 +41,7 @@ class Hunt:
         self._probings: dict[str, Probing] = {}
         self._served: dict[Job, float] = {}
         self._tuned = 0.0
+        self._has_guessed = False
         self._name = name
         saved: tuple[dict[str, Any], dict[str, int], int] = session.journal.get(name) or ({}, {}, 0)
         sweeps, self._probed_before, self._tuned_before = saved
@@ -59,6 +59,10 @@ class Hunt:
                 yield from self._start_stage()
             elif allowance := self._tuning_due():
                 self._tune(allowance)
+            elif self._guesses_are_due():
+                self._has_guessed = True
+                for name, probing in guesses(self._region.model, self._session.random).items():
+                    self._start_probing(name, probing)
             else:
                 yield from self._search(stop)
 
@@ -69,6 +73,8 @@ class Hunt:
     def _search(self, stop: float) -> Iterator[Point]:
         def wanted() -> list[Job]:
             if self.exhausted or self.spent >= stop or self._stage_is_due() or self._tuning_due():
+                return []
+            if self._guesses_are_due():
                 return []
             return sorted(self._shares(), key=lambda job: self._served[job])
 
@@ -113,6 +119,11 @@ class Hunt:
     def _stage_is_due(self) -> bool:
         return bool(self._stages) and (not self._sweeps or self.spent >= self._stages[0].cost)
 
+    def _guesses_are_due(self) -> bool:
+        return (
+            not self._has_guessed and sum(sweep.spent for sweep in self._sweeps.values()) > _BEFORE_GUESSING
+        )
+
     def _start_stage(self) -> Iterator[Point]:
         stage, budget = self._stages.pop(0), self._session.budget
         self.spent += stage.cost
@@ -129,17 +140,16 @@ class Hunt:
             )
             if stage.family == "lattice":
                 self._tuned = 0.0
-            elif stage.family == "sparse":
-                self._start_probing("sparse", walk)
+                self._start_probing("lattice", lattice_probing(walk, self._session.random))
 
     def _tuning_due(self) -> float:
         """The allowance for tuning now, which follows the work that is left and the work done in vain."""
         if "lattice" not in self._sweeps or self._candidates.tuner is None:
             return 0.0
         if not self._tuned:
-            return _FIRST_TUNING
+            return min(FIRST_TUNING, self._best().profile.work / 4 + 1)
         walked = sum(sweep.spent for sweep in self._sweeps.values())
-        wish = min(self._best().profile.work * _TUNING_SHARE, max(walked, self.spent / 30), _LONGEST_TUNING)
+        wish = min(self._best().profile.work * TUNING_SHARE, max(walked, self.spent / 30), LONGEST_TUNING)
         return wish if wish > 3 * self._tuned else 0.0
 
     def _tune(self, allowance: float) -> None:
@@ -148,8 +158,6 @@ class Hunt:
         self._session.phase = "reducing"
         walk, profile = tuner.improve(allowance)
         self.spent += int(allowance)
-        if not self._tuned:
-            self._start_probing("lattice", walk)
         self._tuned = max(self._tuned + allowance, self._tuned_before)
         old = self._sweeps["lattice"]
         if profile.work < old.profile.work - old.spent or old.spent < min(
@@ -168,8 +176,8 @@ class Hunt:
         self._enlist(sweep)
         self._session.outlook = lambda: self._best().outlook()
 
-    def _start_probing(self, family: str, walk: Walk) -> None:
-        if probing := probing_for(walk, self._session.random):
+    def _start_probing(self, family: str, probing: Probing | None) -> None:
+        if probing is not None:
             probing.spent = self._probed_before.get(family, 0)
             self._probings[family] = probing
             self._enlist(probing, first=True)

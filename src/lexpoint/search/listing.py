@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from lexpoint.errors import UnsupportedError
 from lexpoint.model import Model, Point
-from lexpoint.prepare import split, unbounded_direction
+from lexpoint.prepare import split
 from lexpoint.rational import quoted, whole
 from lexpoint.search.expansion import Batch, Expander, batch_of
 from lexpoint.search.finding import find, find_in_block
-from lexpoint.search.region import Region, checked
+from lexpoint.search.region import Region, checked, open_direction
 from lexpoint.search.session import Session
 from lexpoint.search.survey import Finding, resumed_survey, survey
 
@@ -19,7 +19,7 @@ _RAY_BATCH = 256
 def list_points(model: Model, shown: Sequence[int], session: Session, limit: int | None) -> Iterator[Batch]:
     """One whole point for each distinct value of the shown integer columns. It may run past `limit`."""
     model = replace(model, objective=None)
-    opening = None if model.convex else unbounded_direction(model, shown, session.budget)
+    opening = open_direction(model, shown, session.budget)
     if opening is not None:
         if (point := find(model, session)) is None:
             return

@@ -20,6 +20,10 @@ def optimise(model: Model, session: Session) -> Status:
     if minimised and minimised.is_mixed and is_linear(minimised):
         minimised = presolve(minimised, session.budget)
         minimised = minimised and with_integral_optimum(minimised)
+    elif minimised and not is_linear(minimised):
+        from lexpoint.convex import folded
+
+        minimised = folded(minimised, session.budget)
     if minimised is None or (parts := Parts.of(minimised, session)) is None:
         return Status.INFEASIBLE
     brackets = []

@@ -7,8 +7,10 @@ a box that holds few points is listed and sorted, and one that holds many is hal
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lexpoint.errors import UnsupportedError
 from lexpoint.linear import LinearProgram
@@ -78,13 +80,13 @@ def _refuse_infinite(box: Model, shown: Sequence[int], session: Session) -> None
         next(list_points(box, shown, session, None), None)
 
 
-def _all_if_few(box: Model, shown: Sequence[int], session: Session, most: int) -> list[Batch] | None:
+def _all_if_few(box: Model, shown: Sequence[int], session: Session, most: int) -> list[NDArray[Any]] | None:
     if not box.convex and unbounded_direction(box, shown, session.budget):
         return None if find(box, session) is not None else []
     batches = [batch_of(rows, box.size) for rows in session.journal.get("unsorted") or ()]
     count = sum(map(len, batches))
     for batch in list_points(box, shown, session, most + 1):
-        batches.append(batch)
+        batches.append(np.asarray(batch))
         if (count := count + len(batch)) > most:
             return None
         if session.journal.is_kept:
@@ -130,7 +132,7 @@ def _halves(box: Model, column: int, session: Session) -> list[Model]:
     return [box.with_bounds({column: (middle, top)}), box.with_bounds({column: (low, middle - 1)})]
 
 
-def _sorted(points: Batch, shown: Sequence[int]) -> Batch:
+def _sorted(points: NDArray[Any], shown: Sequence[int]) -> NDArray[Any]:
     if points.dtype != object and shown:
         return points[np.lexsort(points[:, shown[::-1]].T)[::-1]]
     keys = points[:, shown].tolist()

@@ -12,9 +12,14 @@ from lexpoint.search.session import Session
 from lexpoint.walks.base import MILLISECOND, SECOND, Interval, Request, Slice, Walk
 
 _RUN_ENTRIES = 1 << 18  # Coordinates in a slice's buffer.
-_FIRST_TUNING = 12 * MILLISECOND
-_TUNING_SHARE = 1 / 25
-_LONGEST_TUNING = 120 * SECOND
+FIRST_TUNING = 12 * MILLISECOND
+TUNING_SHARE = 1 / 25
+LONGEST_TUNING = 120 * SECOND
+
+
+def room_for(frame: Frame) -> int:
+    """The runs that a slice of a listing may return."""
+    return max(16, _RUN_ENTRIES // (frame.dimension + 1))
 
 
 class Plan:
@@ -31,10 +36,10 @@ class Plan:
         self.profile = Profile()
 
     def room(self, walk: Walk) -> int:
-        room = max(16, _RUN_ENTRIES // (walk.frame.dimension + 1))
+        room = room_for(walk.frame)
         return min(room, self._wanted or room) if self._keep else 0
 
-    def try_candidates(self) -> tuple[Frame, Slice] | None:
+    def try_candidates(self) -> tuple[Walk, Slice] | None:
         """Run each walk briefly: a slice with all that is wanted, if one gets that far."""
         budget = self._session.budget
         for stage in self._candidates.stages:
@@ -47,18 +52,18 @@ class Plan:
             trial = walk.run(Request(Interval(), min(work, SECOND // 5), self.room(walk)), budget)
             budget.nodes, budget.lps = budget.nodes + trial.nodes, budget.lps + trial.lps
             if trial.rest is None or trial.points >= (self._wanted or math.inf):
-                return walk.frame, trial
+                return walk, trial
             random = np.random.default_rng(self._session.random.getrandbits(64))
             allowance = max(trial.work, min(self._stake() / 500, 20 * MILLISECOND) if self.walk else 0)
             self._offer(walk, estimate(walk, allowance, random, budget), trial.work)
             if stage.family == "lattice":
-                self._improve(_FIRST_TUNING)
+                self._improve(FIRST_TUNING)
         return None
 
     def tune(self) -> None:
-        longest = min(_LONGEST_TUNING, (self._session.options.time_limit or math.inf) * SECOND / 8)
-        spent: float = _FIRST_TUNING
-        while (allowance := min(min(self._stake() * _TUNING_SHARE, longest) - spent, 12 * spent)) > spent:
+        longest = min(LONGEST_TUNING, (self._session.options.time_limit or math.inf) * SECOND / 8)
+        spent: float = FIRST_TUNING
+        while (allowance := min(min(self._stake() * TUNING_SHARE, longest) - spent, 12 * spent)) > spent:
             if not self._improve(allowance):
                 return
             spent += allowance

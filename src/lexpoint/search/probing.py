@@ -3,18 +3,16 @@
 import math
 import random
 import statistics
-from typing import TYPE_CHECKING
 
 from lexpoint.budget import Budget
 from lexpoint.lattice.reformulation import reformulate
 from lexpoint.model import Model
 from lexpoint.prepare import core_model
+from lexpoint.search.candidates import is_dense_system
 from lexpoint.search.executors import Executor, Target
-from lexpoint.walks.base import SECOND, Bounds, Interval, Request, Walk
-from lexpoint.walks.factory import lattice_walk
-
-if TYPE_CHECKING:
-    from lexpoint.walks.probe import Tried, Try
+from lexpoint.walks.base import SECOND, Bounds, Interval, Request, Tried, Try, Walk
+from lexpoint.walks.dive import Dive
+from lexpoint.walks.factory import lattice_walk, verified
 
 _LEAST_DIMENSION = 20
 _BLOCKS = (20, 28, 34, 40, 44, 48, 52, 56, 60, 64, 68)
@@ -37,16 +35,14 @@ class Probing:
         self._chance = 0.0
         self._history: dict[int, list[Tried]] = {}
 
-    def next_request(self, executor: Executor | None) -> tuple[Target, "Try"]:
-        from lexpoint.walks.probe import Try
-
+    def next_request(self, executor: Executor | None) -> tuple[Target, Try]:
         price = self._price()
         seed, work = self._chooser.getrandbits(64), min(self.spent // 3, _LONGEST_TRY)
         return self._probe, Try(
             seed, work, self._block(), price if math.isfinite(price) else None, self._chance
         )
 
-    def accept(self, request: "Try", outcome: "Tried") -> None:
+    def accept(self, request: Try, outcome: Tried) -> None:
         self.spent += outcome.work
         self._chance += outcome.chance
         self._history[request.block] = [*self._history.get(request.block, [])[1 - _MEMORY :], outcome]
@@ -87,21 +83,25 @@ class Probing:
         return other if prices[other] < 3 * prices[best] else best
 
 
-class CoreProbing(Probing):
-    """For a wide system with few rows: fix most variables, differently each time, and probe the rest."""
+class Guessing(Probing):
+    """Tries whose chance is not known. They get a fixed share, up to a small part of the complete walk's work."""
+
+    def __init__(self, probe: Target, chooser: random.Random, share: float) -> None:
+        super().__init__(probe, chooser)
+        self._share = share
 
     def share(self, complete_work: float) -> float:
-        return 2.0 if self.spent < complete_work / 8 else 0.03
+        return self._share if self.spent < complete_work / 10 else 0.02
 
 
 class CoreProbe:
+    """For a wide system with few rows: fix most variables, differently each time, and probe the rest."""
+
     def __init__(self, model: Model, size: int) -> None:
         self.model = model
         self.size = size
 
-    def run(self, request: "Try", budget: Budget) -> "Tried":
-        from lexpoint.walks.probe import Tried
-
+    def run(self, request: Try, budget: Budget) -> Tried:
         chooser = random.Random(request.seed)
         size = self.size + chooser.randrange(self.size // 4 + 1)
         work = 10_000 * len(self.model.free) * len(self.model.rows) + 100 * size**3
@@ -109,8 +109,8 @@ class CoreProbe:
         if core is None or (frame := reformulate(core, None, budget)) is None:
             return Tried(None, work)
         walk = lattice_walk(core, frame, Bounds(), budget)
-        if (probing := _lattice_probing(walk, chooser)) is None:
-            starts = walk.run(Request(Interval(), work, 1), budget).runs.starts if walk.exact else ()
+        if (probing := lattice_probing(walk, chooser)) is None:
+            starts = verified(walk).run(Request(Interval(), work, 1), budget).runs.starts
             return Tried(frame.point(starts[0].tolist()) if len(starts) else None, 2 * work)
         while True:
             probe, attempt = probing.next_request(None)
@@ -123,21 +123,21 @@ class CoreProbe:
                 return Tried(outcome.values, work + probing.spent, nodes=probing.spent // 4)
 
 
-def probing_for(walk: Walk, chooser: random.Random) -> Probing | None:
-    """The probing that suits a walk's model, if any does: of its lattice, or for a walk without one, of cores."""
-    model = walk.model
-    if model.is_mixed or model.convex:
-        return None
-    if probing := _lattice_probing(walk, chooser):
-        return probing
+def guesses(model: Model, chooser: random.Random) -> dict[str, Probing]:
+    """The probes that suit a model and need no frame, by name."""
+    found: dict[str, Probing] = {}
+    if model.convex:
+        return found
     size = _core_size(model)
-    if size > _LARGEST_CORE or 3 * size > 2 * len(model.free):
-        return None
-    return CoreProbing(CoreProbe(model, size), chooser)
+    if not model.is_mixed and size <= _LARGEST_CORE and 3 * size <= 2 * len(model.free):
+        found["core"] = Guessing(CoreProbe(model, size), chooser, 2.0)
+    if not is_dense_system(model):
+        found["dive"] = Guessing(Dive(model), chooser, 0.5)
+    return found
 
 
-def _lattice_probing(walk: Walk, chooser: random.Random) -> Probing | None:
-    if walk.frame.dimension < _LEAST_DIMENSION:
+def lattice_probing(walk: Walk, chooser: random.Random) -> Probing | None:
+    if walk.frame.dimension < _LEAST_DIMENSION or walk.model.is_mixed or walk.model.convex:
         return None
     from lexpoint.walks.compiled import CompiledWalk
     from lexpoint.walks.probe import Probe
@@ -151,6 +151,6 @@ def _core_size(model: Model) -> int:
     bits = 0
     for terms, lower, upper, _ in model.rows:
         if lower is not None and upper is not None:
-            typical = statistics.median_low(map(abs, terms.values()))
+            typical = statistics.median_low(abs(value.numerator) for value in terms.values())
             bits += max(int(8 * typical // (upper - lower + 1)).bit_length(), 1)
     return max(bits, len(model.rows)) + 12 + len(model.rows)

@@ -1,11 +1,12 @@
 """The bounded, presolved model that a walk searches, and the way from its points back to the caller's."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 from lexpoint.budget import Budget
 from lexpoint.linear import LinearProgram, Optimum
-from lexpoint.model import Model, Point
-from lexpoint.prepare import Recession, presolve, recession, tighten
+from lexpoint.model import Model, Objective, Point
+from lexpoint.prepare import Recession, presolve, recession, tighten, unbounded_direction
 
 FAILED_CHECK = "the search found a point that fails the exact check; please report this"
 
@@ -36,11 +37,11 @@ class Region:
 
             enclosed = enclose(source, budget)
             model = enclosed and presolve(enclosed, budget)
-            return model and cls(source, model, Recession(model, None), budget)
+            return cls(source, model, Recession(model, None), budget) if model else None
         cone = recession(model, budget)
         model = model if cone.ray is None else presolve(cone.model, budget)
         model = model and tighten(model, budget, everything=False)
-        return model and cls(source, model, cone, budget)
+        return cls(source, model, cone, budget) if model else None
 
     @property
     def is_plain(self) -> bool:
@@ -54,7 +55,7 @@ class Region:
     def _completed(self, values: tuple[int, ...]) -> Point:
         model = self.model
         if not model.is_mixed:
-            return tuple(values[j] if model.integer[j] else model.lower[j] or 0 for j in range(model.size))
+            return model.filled(values)
         objective = model.objective
         if model.convex or (objective and not objective.is_linear):
             from lexpoint.convex import complete
@@ -76,3 +77,19 @@ class Region:
             best = self._program.maximize({})
         assert isinstance(best, Optimum), "a walk returns only values that have a completion"
         return best.point
+
+
+def open_direction(model: Model, columns: Collection[int], budget: Budget) -> tuple[int, Point] | None:
+    """One of the columns, and a whole direction that moves it and in which every point can go on for ever.
+
+    For a linear model, None proves that there is none.
+    """
+    if not model.convex:
+        return unbounded_direction(model, columns, budget)
+    from lexpoint.convex import descent
+
+    for column in columns:
+        for sign, side in ((1, model.lower[column]), (-1, model.upper[column])):
+            if side is None and (ray := descent(model, Objective({column: sign}), budget)) is not None:
+                return column, ray
+    return None

@@ -7,7 +7,7 @@ import numpy as np
 
 from lexpoint.budget import Budget
 from lexpoint.frame import Frame
-from lexpoint.lattice.cube import has_finite_slabs, integer_columns
+from lexpoint.lattice.cube import has_finite_slabs
 from lexpoint.model import Model
 from lexpoint.prepare import tighten
 from lexpoint.search.estimate import estimate
@@ -34,22 +34,19 @@ class Snapshot(NamedTuple):
 
     @classmethod
     def of(cls, sweep: Sweep) -> "Snapshot":
-        walk = getattr(sweep.walk, "inner", sweep.walk)
-        kind, bounds = _KINDS.get(type(walk).__name__, "exact"), getattr(walk, "bounds", None)
-        bounds = bounds and (bool(bounds.holder), bounds.lp_depth)
-        return cls(walk.model, walk.frame, sweep.intervals, sweep.points, sweep.spent, kind, bounds)
+        return cls._of_walk(sweep.walk, sweep.intervals, sweep.points, sweep.spent)
 
     @classmethod
-    def of_trial(cls, model: Model, frame: Frame, trial: Slice) -> "Snapshot":
-        """After a first slice by some walk. Any frame but the model's own variables is a reduced one."""
-        columns = integer_columns(model)
-        if frame.dimension == len(columns) and all(list(v.values()) in ([1], [-1]) for v in frame.basis):
-            is_boxed = all(None not in (model.lower[j], model.upper[j]) for j in columns)
-            kind = "sparse" if is_boxed else "exact"
-        else:
-            kind = "lattice"
-        intervals = (trial.rest,) if trial.rest else ()
-        return cls(model, frame, intervals, trial.points, trial.work, kind, (True, frame.dimension))
+    def of_trial(cls, walk: Walk, trial: Slice) -> "Snapshot":
+        """After a first slice."""
+        return cls._of_walk(walk, (trial.rest,) if trial.rest else (), trial.points, trial.work)
+
+    @classmethod
+    def _of_walk(cls, walk: Walk, intervals: tuple[Interval, ...], points: int, spent: int) -> "Snapshot":
+        walk = getattr(walk, "inner", walk)
+        kind, bounds = _KINDS.get(type(walk).__name__, "exact"), getattr(walk, "bounds", None)
+        bounds = bounds and (bool(bounds.holder), bounds.lp_depth)
+        return cls(walk.model, walk.frame, intervals, points, spent, kind, bounds)
 
     def before(self, runs: Runs, given: int) -> "Snapshot":
         """With the latest slice's points put back, but for the first `given`."""

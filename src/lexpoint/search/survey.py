@@ -7,13 +7,11 @@ from typing import NamedTuple
 from lexpoint.frame import Frame
 from lexpoint.model import Model
 from lexpoint.search.coordinator import Coordinator
-from lexpoint.search.planning import Plan
+from lexpoint.search.planning import Plan, room_for
 from lexpoint.search.resuming import Snapshot
 from lexpoint.search.session import Session
 from lexpoint.search.sweep import Sweep
 from lexpoint.walks.base import Runs
-
-_RESUMED_ENTRIES = 1 << 18  # Coordinates in a slice's buffer.
 
 
 class Finding(NamedTuple):
@@ -37,8 +35,8 @@ def survey(
     """Each point once. `wanted` says that the caller will stop after so many points."""
     plan = Plan(model, only, session, keep, wanted)
     if (tried := plan.try_candidates()) is not None:
-        frame, trial = tried
-        yield Finding(frame, trial.runs, trial.points, lambda: Snapshot.of_trial(model, frame, trial))
+        walk, trial = tried
+        yield Finding(walk.frame, trial.runs, trial.points, lambda: Snapshot.of_trial(walk, trial))
         return
     plan.tune()
     assert plan.walk is not None
@@ -55,7 +53,7 @@ def _rest_of(saved: Snapshot, session: Session, keep: bool) -> Iterator[Finding]
     dimension = saved.frame.dimension
     yield Finding(saved.frame, Runs.of([], dimension), saved.points, lambda: saved)
     if saved.intervals:
-        room = max(16, _RESUMED_ENTRIES // (dimension + 1)) if keep else 0
+        room = room_for(saved.frame) if keep else 0
         yield from _findings(saved.resumed(session, room), session)
 
 

@@ -10,6 +10,7 @@ from lexpoint.walks.base import MILLISECOND, SECOND, Interval, Prefix, Request, 
 
 _FIRST_SLICE = 2 * MILLISECOND  # Short, so that there is soon something to split.
 _SHORTENING = 4  # Of a slice while workers wait for its interval to be split.
+_ENTRY_WORK = 10  # Of checking and writing one value of a listed point.
 _PRIOR = 0.1  # The sampled estimate counts as much as this fraction of the walk, measured.
 _LARGEST_SURPRISE = 20  # The estimate is taken to be at most this many times too large.
 _PRIOR_SECONDS = 1.0  # The nominal speed counts as much as this time, measured.
@@ -20,7 +21,8 @@ class Sweep:
 
     def __init__(self, walk: Walk, profile: Profile, room: int) -> None:
         self.walk = walk
-        self.profile = profile
+        self._point_work = _ENTRY_WORK * walk.model.size if room > 1 else 0
+        self.profile = profile.with_point_work(self._point_work) if self._point_work else profile
         self.room = room
         self.pending = [Interval()]
         self.running: set[Interval] = set()
@@ -59,7 +61,7 @@ class Sweep:
 
     def accept(self, request: Request, outcome: Slice) -> None:
         self.running.remove(request.interval)
-        self.spent += outcome.work
+        self.spent += outcome.work + self._point_work * min(outcome.points, 2**62)
         self.points += outcome.points
         if outcome.rest is not None:
             wanted = self._supply - len(self.pending) - len(self.running)

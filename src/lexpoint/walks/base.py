@@ -102,3 +102,27 @@ class Walk(Protocol):
 
     def spans(self, prefixes: Integers, budget: Budget) -> Spans:
         """One step of the tree below each row of `prefixes`, for sampling its size."""
+
+
+class Try(NamedTuple):
+    """One attempt of a probe at a point, for about `work`. The other fields guide a lattice probe.
+
+    `price` is the expected work of a success, if known. `missed` is the total chance of the earlier tries: the
+    more it is, the further out the point must lie.
+    """
+
+    seed: int
+    work: int
+    block: int = 0
+    price: float | None = None
+    missed: float = 0.0
+
+
+class Tried(NamedTuple):
+    """`values` are those of a point of the model. `chance` is that of finding any one given point."""
+
+    values: tuple[int, ...] | None
+    work: int
+    chance: float = 0.0
+    nodes: int = 0
+    lps: int = 0

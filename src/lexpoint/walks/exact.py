@@ -57,7 +57,7 @@ class ExactWalk:
     def run(self, request: Request, budget: Budget) -> Slice:
         dimension, distinct = self.frame.dimension, self.frame.distinct
         if dimension == 0:
-            found = [((), 1)] if self._holds_origin(budget) else []
+            found: list[tuple[Prefix, int]] = [((), 1)] if self._holds_origin(budget) else []
             return Slice(Runs.of(found, 0), len(found), None, (), 1, 0, self.span_work(0))
         runs: list[tuple[Prefix, int]] = []
         values: list[int] = []

@@ -6,7 +6,7 @@ hold it. A few BKZ tours change the basis enough to give the next tree a nearly 
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from lexpoint.kernels.enumeration import Tree
 from lexpoint.kernels.memory import Array, padded, zeros
 from lexpoint.lattice.bkz import Reducer
 from lexpoint.lattice.pruning import NODE_WORK, Sphere, best_pruning
-from lexpoint.walks.base import MILLISECOND, SECOND
+from lexpoint.walks.base import MILLISECOND, SECOND, Tried, Try
 from lexpoint.walks.compiled import CompiledWalk
 
 _TOURS = 2  # Between one search and the next.
@@ -26,30 +26,6 @@ _OVERHEAD = MILLISECOND
 _STRIDE = 40 * MILLISECOND
 _LONGEST_SEARCH = 20 * SECOND
 _FORCED_LENGTH = 2.35
-
-
-class Try(NamedTuple):
-    """Shuffle, reduce and search, and go on reducing and searching until about `work` is spent.
-
-    `price` is the expected work of a success, if known. `missed` is the total chance of the earlier tries: the
-    more it is, the further out the point must lie.
-    """
-
-    seed: int
-    work: int
-    block: int = 0
-    price: float | None = None
-    missed: float = 0.0
-
-
-class Tried(NamedTuple):
-    """`values` are those of a point of the model. `chance` is that of finding any one given point."""
-
-    values: tuple[int, ...] | None
-    work: int
-    chance: float = 0.0
-    nodes: int = 0
-    lps: int = 0
 
 
 class Probe:
@@ -68,6 +44,7 @@ class Probe:
         return Probe, (self.walk,)
 
     def run(self, request: Try, budget: Budget) -> Tried:
+        """Shuffle, reduce and search, and go on reducing and searching while there is work left."""
         try:
             tree = self._idle.pop()
         except IndexError:
@@ -118,8 +95,7 @@ class Probe:
         mix = (coordinates[:, None] * reducer.transform).sum(axis=0)
         values = self.walk.frame.point([round(value) for value in mix[::-1].tolist()])
         model = self.walk.model
-        point = tuple(values[j] if model.integer[j] else model.lower[j] or 0 for j in range(model.size))
-        return values if model.contains(point) else None
+        return values if model.contains(model.filled(values)) else None
 
 
 def _forced_levels(lengths: Array, vectors: Array) -> int:

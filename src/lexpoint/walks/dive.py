@@ -1,0 +1,86 @@
+"""A dive: a few floating-point LPs, each with one more variable rounded. It finds points, and proves nothing."""
+
+import math
+import random
+
+from lexpoint.budget import Budget
+from lexpoint.linear import LinearProgram
+from lexpoint.linear.program import new_proposer
+from lexpoint.linear.proposer import Claim
+from lexpoint.linear.system import System, cleared
+from lexpoint.model import Model, Side, outside
+from lexpoint.walks.base import MILLISECOND, Tried, Try
+
+_WHOLE = 1e-6
+
+_Change = tuple[int, Side, Side]
+"""A column and its bounds."""
+
+
+class Dive:
+    """For a linear model whose relaxation lies close to its points, which is where lattices help least."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self._integers = [column for column in model.free if model.integer[column]]
+        self._lp_work = 150_000 + 100 * sum(len(row.terms) for row in model.rows) + 1000 * model.size
+
+    def run(self, request: Try, budget: Budget) -> Tried:
+        model, chooser = self.model, random.Random(request.seed)
+        system = System(model.lower, model.upper, model.rows)
+        proposer = new_proposer("highs", system, budget)
+        sign = 1 if model.objective and model.objective.maximize else -1
+        costs = (
+            cleared({j: sign * cost for j, cost in model.objective.terms.items()})[0]
+            if model.objective
+            else {}
+        )
+        if proposer.propose(costs) is Claim.OTHER:
+            costs = {}
+
+        def change(column: int, lower: Side, upper: Side) -> None:
+            system.set_bounds(column, lower, upper)
+            proposer.stale.add(column)
+
+        trail: list[tuple[_Change, _Change | None]] = []  # How to undo each rounding, and its other way.
+        lps, values = 0, None
+        while lps < max(request.work // self._lp_work, min(len(self._integers), 200) + 10):
+            lps += 1
+            if proposer.propose(costs) is Claim.OPTIMAL:
+                point = proposer.point()
+                fractional = [j for j in self._integers if abs(point[j] - round(point[j])) > _WHOLE]
+                if not fractional:
+                    values = self._checked([round(value) for value in point], budget)
+                    break
+                column = min(fractional, key=lambda j: abs(point[j] - round(point[j])) + chooser.random())
+                below, lower, upper = math.floor(point[column]), system.lower[column], system.upper[column]
+                ways: list[_Change] = [(column, lower, below), (column, below + 1, upper)]
+                first, second = ways[::-1] if chooser.random() < point[column] - below + 0.2 else ways
+                trail.append(((column, lower, upper), second))
+                change(*first)
+                continue
+            while trail and trail[-1][1] is None:
+                change(*trail.pop()[0])
+            if not trail:
+                break
+            undo, other = trail.pop()
+            trail.append((undo, None))
+            change(*other or undo)
+        return Tried(values, MILLISECOND + (lps + 10) * self._lp_work, nodes=lps, lps=lps)
+
+    def _checked(self, rounded: list[int], budget: Budget) -> tuple[int, ...] | None:
+        """The values, if they have an exact completion."""
+        model = self.model
+        values = tuple(value if whole else 0 for value, whole in zip(rounded, model.integer, strict=True))
+        if not model.is_mixed:
+            return values if model.contains(model.filled(values)) else None
+        if any(
+            outside(values[j], model.lower[j], model.upper[j]) for j in range(model.size) if model.integer[j]
+        ):
+            return None
+        rest = model.with_bounds({j: (values[j], values[j]) for j in self._integers})
+        return (
+            values
+            if LinearProgram(rest.lower, rest.upper, rest.rows, budget).maximize({}) is not None
+            else None
+        )
