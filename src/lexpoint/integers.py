@@ -1,5 +1,6 @@
 """Exact integer arrays: `int64` where that is provably wide enough, Python objects otherwise."""
 
+import contextlib
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,9 @@ def magnitude(array: Integers) -> int:
 def narrowed(values: Any) -> Integers:
     """The same integers as `int64` if all are below 2^62, else as objects."""
     array = values if isinstance(values, np.ndarray) else np.array(values, dtype=object)
-    return array.astype(np.int64 if magnitude(array) < INT64_LIMIT else object, copy=False)
+    with contextlib.suppress(OverflowError):
+        array = array.astype(np.int64, copy=False)
+    return array if magnitude(array) < INT64_LIMIT else array.astype(object, copy=False)
 
 
 def to_flint(array: Integers) -> Any:

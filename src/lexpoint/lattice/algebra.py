@@ -20,12 +20,15 @@ def reduction_work(count: int, width: int, bits: int) -> int:
     return count * count * width * (50 + bits + bits * bits // 200)
 
 
-def run(function: Callable[..., Value], *arrays: Any, budget: Budget) -> Value:
-    """Call a function on vectors and other arrays, in a child process if it may take long."""
+def run(function: Callable[..., Value], *arrays: Any, budget: Budget, swell: int = 1) -> Value:
+    """Call a function on vectors and other arrays, in a child process if it may take long.
+
+    `swell` says how many times longer than its input the numbers grow.
+    """
     budget.check()
     count = len(arrays[0])
     width = max(count, *(array.shape[-1] for array in arrays))
-    bits = max(magnitude(array) for array in arrays).bit_length()
+    bits = max(magnitude(array) for array in arrays).bit_length() * swell
     if reduction_work(count, width, bits) > _LONG_CALL:
         return isolated.call(function, *arrays, budget=budget)
     return function(*arrays)

@@ -51,8 +51,10 @@ def slabs_of(model: Model, budget: Budget) -> Slabs:
         assert lower is not None
         assert upper is not None
         scale = common_denominator([lower, upper, *terms.values()])
-        table[[places[column] for column in terms], index] = [int(value * scale) for value in terms.values()]
-        table[-2:, index] = int(lower * scale), int(upper * scale)
+        slab = table[:, index]
+        for column, value in terms.items():
+            slab[places[column]] = int(value * scale)
+        slab[-2], slab[-1] = int(lower * scale), int(upper * scale)
     return Slabs(*map(narrowed, (table[: len(integers)], table[len(integers) : -2], table[-2], table[-1])))
 
 

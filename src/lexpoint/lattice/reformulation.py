@@ -16,7 +16,8 @@ _WEIGHT_BITS = 5  # Reduction needs only a rough norm.
 def reformulation_work(model: Model) -> int:
     """About the work that `reformulate` takes."""
     count = len(model.free)
-    return algebra.reduction_work(count, count + len(model.rows), 0)
+    continuous = count - len(integer_columns(model))  # Projecting each out lengthens the numbers.
+    return algebra.reduction_work(count, count + len(model.rows), 8 * continuous)
 
 
 def reformulate(model: Model, only: frozenset[int] | None, budget: Budget) -> Frame | None:
@@ -73,8 +74,9 @@ def _scaled(slabs: Slabs, budget: Budget) -> tuple[Integers, Integers]:
     centre = slabs.upper.astype(object) + slabs.lower
     vectors = narrowed(np.vstack([2 * slabs.integer_part.astype(object), centre]) * weights)
     if len(slabs.continuous_part):
+        directions = narrowed(slabs.continuous_part * weights)
         vectors = algebra.run(
-            algebra.project_out, vectors, narrowed(slabs.continuous_part * weights), budget=budget
+            algebra.project_out, vectors, directions, budget=budget, swell=len(directions) // 4 + 1
         )
     return vectors[:-1], vectors[-1:]
 

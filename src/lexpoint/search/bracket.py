@@ -7,15 +7,20 @@ from fractions import Fraction
 from lexpoint.budget import Halt
 from lexpoint.linear import LinearProgram, Optimum
 from lexpoint.model import Model, Objective, Point, Row
-from lexpoint.prepare import Recession
 from lexpoint.prepare.blocks import is_linear
 from lexpoint.rational import Rational, common_divisor, to_text, whole
 from lexpoint.result import Stopped
+from lexpoint.search.candidates import is_dense_system
+from lexpoint.search.finding import find, find_in_block
 from lexpoint.search.hunt import Hunt
 from lexpoint.search.region import Region, checked
 from lexpoint.search.session import Session
-from lexpoint.walks.base import MILLISECOND
+from lexpoint.walks.base import MILLISECOND, Try
+from lexpoint.walks.dive import Dive
 
+_LARGE = 1000
+_WORTH_DIVING = 16
+_DIVES = 4
 _FIRST_TURN = 20 * MILLISECOND
 _CLOSE = Fraction(
     1, 10**6
@@ -42,7 +47,40 @@ class Bracket:
         self._width: Rational = 0  # Of the lower hunt's window.
         self._name = session.journal.name_for("bracket", model)
 
-    def relax(self) -> bool:
+    def open(self) -> bool:
+        """Get a first point and a first bound. False if the block is empty."""
+        self._session.tick()
+        if (saved := self._session.journal.get(self._name)) is not None:
+            point, self.bound, self._width, self._slack = saved
+            self.offer(checked(self.model, point))
+            return True
+        # The LP of a large model can take longer than the caller will wait for a point.
+        is_large = len(self.model.free) > _LARGE
+        if (is_large and not self._find_point()) or not self._relax():
+            return False
+        self._dive()
+        return self._find_point()
+
+    def _find_point(self) -> bool:
+        search = find if self._session.options.method == "paper" else find_in_block
+        if self.point is None and (point := search(self.model, self._session)) is not None:
+            self.offer(point)
+        return self.point is not None
+
+    def _dive(self) -> None:
+        """A good first value saves many windows, each of which has a walk to set up."""
+        model, session = self.model, self._session
+        if len(model.free) < _WORTH_DIVING or not is_linear(model) or is_dense_system(model):
+            return
+        dive, region = Dive(model), Region.whole(model, session.budget)
+        for _ in range(_DIVES if session.options.method != "paper" and not self.is_unbounded else 0):
+            if self.bound == self.value:
+                return
+            values = dive.run(Try(session.random.getrandbits(64), 0), session.budget).values
+            if values is not None:
+                self.offer(region.point(values))
+
+    def _relax(self) -> bool:
         """Bound the minimum over the reals. False if that shows the block to be empty."""
         model, budget, terms = self.model, self._session.budget, self._objective.terms
         if not is_linear(model):
@@ -63,12 +101,6 @@ class Bracket:
         else:
             self.is_unbounded = True
         return outcome is not None
-
-    def resume(self) -> None:
-        """Take over what the checkpoint knows."""
-        if (saved := self._session.journal.get(self._name)) is not None:
-            point, self.bound, self._width, self._slack = saved
-            self.offer(checked(self.model, point))
 
     def offer(self, point: Point) -> bool:
         value = self._objective.value(point)
@@ -213,7 +245,7 @@ class _Window:
         if session.options.method == "paper":
             from lexpoint.method.walk import descend
 
-            region = Region(self._model, self._model, Recession(self._model, None), session.budget)
+            region = Region.whole(self._model, session.budget)
             for point in descend(self._model, session.budget, lp=session.options.lp):
                 yield region.point(tuple(map(int, point)))
             self.exhausted = True

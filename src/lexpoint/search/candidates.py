@@ -76,7 +76,7 @@ class Candidates:
             return lattice[1:]
         tightening = cost + (count + len(model.rows)) * (MILLISECOND + 100 * entries)
         lattice.append(Stage("lattice", tightening, self._tightened))
-        if count > _ALWAYS_REDUCED and cost > 3 * sparse.cost:
+        if (count > _ALWAYS_REDUCED or model.is_mixed) and cost > 3 * sparse.cost:
             return [sparse, *lattice[1:]]
         if is_dense_system(model):
             return lattice

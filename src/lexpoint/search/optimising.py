@@ -8,7 +8,7 @@ from lexpoint.prepare.blocks import is_linear
 from lexpoint.rational import Rational, whole
 from lexpoint.result import Status
 from lexpoint.search.bracket import Bracket
-from lexpoint.search.finding import Parts, find, find_in_block
+from lexpoint.search.finding import Parts
 from lexpoint.search.session import Session
 
 
@@ -26,13 +26,7 @@ def optimise(model: Model, session: Session) -> Status:
         minimised = folded(minimised, session.budget)
     if minimised is None or (parts := Parts.of(minimised, session)) is None:
         return Status.INFEASIBLE
-    brackets = []
-    for _, block in parts.blocks:
-        session.tick()
-        brackets.append(Bracket(block, session))
-        if not brackets[-1].relax():
-            return Status.INFEASIBLE
-        brackets[-1].resume()
+    brackets = [Bracket(block, session) for _, block in parts.blocks]
     known = session.known
     rest = sign * parts.fixed_cost() if is_linear(model) else 0
 
@@ -43,23 +37,19 @@ def optimise(model: Model, session: Session) -> Status:
         known.objective = total([bracket.value for bracket in brackets])
         known.bound = total([bracket.bound for bracket in brackets])
 
-    publish()
-    search = find if session.options.method == "paper" else find_in_block
-    for bracket in brackets:
-        if bracket.point is None:
-            if (point := search(bracket.model, session)) is None:
-                return Status.INFEASIBLE
-            bracket.offer(point)
-    if any(bracket.is_unbounded for bracket in brackets):
-        return Status.UNBOUNDED
     try:
+        if not all(bracket.open() for bracket in brackets):
+            return Status.INFEASIBLE
+        if any(bracket.is_unbounded for bracket in brackets):
+            return Status.UNBOUNDED
         publish()
         for bracket in brackets:
             bracket.close_in(publish)
+        return Status.OPTIMAL
     finally:
         publish()
-        known.point = parts.joined(bracket.point or () for bracket in brackets)
-    return Status.OPTIMAL
+        if known.objective is not None:
+            known.point = parts.joined(bracket.point or () for bracket in brackets)
 
 
 def at_value(model: Model, optimum: Rational) -> Model:

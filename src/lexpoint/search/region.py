@@ -43,6 +43,11 @@ class Region:
         model = model and tighten(model, budget, everything=False)
         return cls(source, model, cone, budget) if model else None
 
+    @classmethod
+    def whole(cls, model: Model, budget: Budget) -> "Region":
+        """The model as it stands, for completing and checking values that were found without a walk."""
+        return cls(model, model, Recession(model, None), budget)
+
     @property
     def is_plain(self) -> bool:
         """Whether a walk's values are a whole point of the source already."""
