@@ -92,12 +92,13 @@ def designs(arguments):
 
 
 def threads(arguments):
-    """A count at 8 rows on two threads against one."""
+    """A count at 8 rows on two threads against one: medians of three seeds."""
     header("Instance", "One thread, s", "Two threads, s", "Ratio")
     ratios = []
     for path in instances(arguments, "08_200"):
-        (one, first), (two, second) = (timed(lexpoint.count, read(path), threads=number) for number in (1, 2))
-        agree(first.count, second.count)
+        runs = [timed(lexpoint.count, read(path), threads=n, seed=seed) for seed in range(3) for n in (1, 2)]
+        agree(1, len({result.count for _, result in runs}))
+        one, two = (statistics.median(seconds for seconds, _ in runs[first::2]) for first in (0, 1))
         ratios.append(one / two)
         row(path.stem, one, two, ratios[-1])
     row("Geometric mean", "", "", mean(ratios))

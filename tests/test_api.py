@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 from oracle import brute_force, satisfies
 from polytopes import planted_system, random_model, skewed
+from scipy import sparse
 
 import lexpoint
 from lexpoint import Problem, generate
@@ -65,6 +66,36 @@ def test_ordered_start_only_and_limit(monkeypatch):
             values = sorted({tuple(point[j] for j in only) for point in expected}, reverse=True)
             assert lexpoint.count(problem, only=[model.names[j] for j in only]).count == len(values), seed
             assert list(lexpoint.points(problem, only=only, ordered=True)) == values, seed
+
+
+def test_start_with_variables_that_only_the_rows_bound():
+    diamond = Problem(A_ub=[[1, 1], [1, -1], [-1, 1], [-1, -1]], b_ub=[10] * 4)
+    points = [(x, y) for x in range(-10, 11) for y in range(-10, 11) if abs(x) + abs(y) <= 10]
+    for start in [(3, 2), (0, 50), (1, -50), (-10, -1), (99, 0)]:
+        largest = max((point for point in points if point <= start), default=None)
+        assert lexpoint.solve(diamond, start=start).point == largest
+
+
+def test_a_large_model_with_no_upper_bounds_stays_sparse():
+    size = 4000
+    chain = sparse.eye(size - 1, size, dtype=int) + sparse.eye(size - 1, size, k=1, dtype=int)
+    point = lexpoint.solve(Problem(A_ub=-chain, b_ub=[-3] * (size - 1), bounds=(0, None))).point
+    assert min(point) >= 0
+    assert min(map(sum, itertools.pairwise(point))) >= 3
+
+
+def test_shown_integers_of_a_mixed_model_are_int64():
+    halves = Problem(A_eq=[[1, -2]], b_eq=[0], bounds=(0, 3), integrality=[1, 0])
+    array = lexpoint.point_array(halves, only=[0], ordered=True, limit=10**400)
+    assert (array.dtype, array.tolist()) == (np.int64, [[3], [2], [1], [0]])
+
+
+def test_an_unbounded_convex_set_has_infinitely_many_points():
+    parabola = Problem(
+        constraints=[lexpoint.Quadratic([[1, 0], [0, 0]], [0, -1], upper=0)], bounds=[(None, None)] * 2
+    )
+    assert lexpoint.count(parabola).status == "unbounded"
+    assert sum(x * x <= y for x, y in set(lexpoint.points(parabola, limit=3))) == 3
 
 
 def test_the_papers_method_gives_the_same_answers():

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from lexpoint import budget
 from lexpoint.budget import Halt
 from lexpoint.errors import IncompleteError, InputError, LexpointError, UnsupportedError
+from lexpoint.integers import narrowed
 from lexpoint.model import Model, Point
 from lexpoint.options import Keywords, Options, whole_number
 from lexpoint.problem import Problem, model_of
@@ -131,7 +132,10 @@ def point_array(
     if options.get("checkpoint") is not None:
         raise UnsupportedError("point_array takes no checkpoint: its points would die with it; use points")
     with points(problem, limit=limit, ordered=ordered, optimal=optimal, only=only, **options) as found:
-        array = joined(list(found._batches), len(found.names), found._listing.threads)
+        # Writing is put off until the size is known, unless it has to count against the clock.
+        may_stop = options.get("time_limit") is not None or options.get("cancel") is not None
+        batches = list(found.batches() if may_stop else found._batches)
+        array = joined(batches, len(found.names), found._listing.threads)
         if found.result.stopped not in (Stopped.DONE, Stopped.POINT_LIMIT):
             raise IncompleteError(f"stopped by {found.result.stopped} after {len(array):,} points", array)
         return array
@@ -143,7 +147,9 @@ class Points:
     def __init__(self, model: Model, columns: list[int] | None, listing: "_Listing") -> None:
         self.names = model.names if columns is None else tuple(model.names[column] for column in columns)
         self._listing = listing
-        self._batches = (batch if columns is None else batch[:, columns] for batch in listing.batches())
+        self._batches = (
+            batch if columns is None else narrowed(batch[:, columns]) for batch in listing.batches()
+        )
         self._rows: Iterator[list[Any]] = iter(())
 
     def __iter__(self) -> "Points":

@@ -3,11 +3,13 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
+from lexpoint.errors import UnsupportedError
 from lexpoint.frame import Frame
 from lexpoint.lattice.cube import has_finite_slabs, integer_columns
 from lexpoint.lattice.reformulation import reformulate, reformulation_work
 from lexpoint.model import Model
 from lexpoint.prepare import tighten
+from lexpoint.rational import quoted
 from lexpoint.search.session import Session
 from lexpoint.walks.base import MILLISECOND, Bounds, Walk
 from lexpoint.walks.exact import ExactWalk
@@ -16,7 +18,7 @@ from lexpoint.walks.factory import empty_walk, lattice_walk, verified
 if TYPE_CHECKING:
     from lexpoint.search.tuning import Tuner
 
-_LARGEST_DENSE = 1_500_000  # Variables times slabs. Past it a model is never made dense.
+_LARGEST_DENSE = 1_500_000  # Variables times slabs. Past it a model stays sparse, if it has bounds.
 _LARGEST_LATTICE = 600
 _ALWAYS_REDUCED = 110
 _FEW_COORDINATES = 4
@@ -99,7 +101,12 @@ class Candidates:
         model = self._model
         for column in integer_columns(model):
             if model.lower[column] is None or model.upper[column] is None:
-                return self._reduced()
+                if len(model.free) * (len(model.free) + len(model.rows)) <= 4 * _LARGEST_DENSE:
+                    return self._reduced()
+                raise UnsupportedError(
+                    f"{quoted(model.names[column])} is unbounded, and the model is too large for lattice "
+                    "reduction; give it bounds"
+                )
         return ExactWalk(model, unit_frame(model, self._only, self._session.budget))
 
     def _small(self) -> Walk | None:

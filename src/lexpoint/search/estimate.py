@@ -104,9 +104,9 @@ def estimate(walk: Walk, allowance: float, random: np.random.Generator, budget: 
 
 def _sampling_work(levels: list[Level]) -> float:
     """About what these levels took to sample: each node is reached from the root, and shares half its path."""
-    node_work = [float(level.spans.work.mean()) + 10 for level in levels]
+    node_work = [float(level.spans.work.mean()) + 20 for level in levels]
     paths = zip(levels, itertools.accumulate(node_work), strict=True)
-    return sum(len(level.prefixes) * path / 2 for level, path in paths)
+    return sum(len(level.prefixes) * (150 + path / 2) for level, path in paths)
 
 
 def descend(

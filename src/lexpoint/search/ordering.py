@@ -104,7 +104,7 @@ def _parts(
             top = math.floor(edge[place])
             if low is not None and low > top:
                 return []
-            if low == high:
+            if low is not None and low == high:
                 continue
             if top != edge[place]:
                 return [(box.with_bounds({column: (low, top)}), None)]

@@ -91,5 +91,5 @@ class Plan:
         """The work that the caller will wait for. One who lists many points should soon see the first."""
         work, points = self.profile.work, max(self.profile.points, 1.0)
         if self._wanted is not None:
-            return work * min(1.0, 10 * self._wanted / points)
+            return work * min(1.0, 10 * min(self._wanted, 2**62) / points)
         return min(work, max(20.0 * SECOND, work / points * 10_000)) if self._keep else work

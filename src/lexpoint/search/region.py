@@ -17,6 +17,15 @@ def checked(model: Model, point: Point) -> Point:
     return point
 
 
+def _without_idle_columns(model: Model) -> Model:
+    """Fix each variable that no row or bound mentions: it is a line along which nothing changes."""
+    used = {column for row in model.rows for column in row.terms}
+    if model.objective is not None:
+        used.update(column for column in model.objective.terms if not model.integer[column])
+    idle = (j for j in model.free if j not in used and model.lower[j] is None and model.upper[j] is None)
+    return model.with_bounds(dict.fromkeys(idle, (0, 0)))
+
+
 class Region:
     """`model` has the same columns as `source`, and a point for each of its points, up to unbounded directions."""
 
@@ -39,7 +48,7 @@ class Region:
             model = enclosed and presolve(enclosed, budget)
             return cls(source, model, Recession(model, None), budget) if model else None
         cone = recession(model, budget)
-        model = model if cone.ray is None else presolve(cone.model, budget)
+        model = model if cone.ray is None else presolve(_without_idle_columns(cone.model), budget)
         model = model and tighten(model, budget, everything=False)
         return cls(source, model, cone, budget) if model else None
 

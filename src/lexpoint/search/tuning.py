@@ -1,17 +1,20 @@
 """Making the compiled walk's tree small and its nodes cheap: a better basis, and the right bound by depth."""
 
 import math
+import threading
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from lexpoint.budget import Budget
 from lexpoint.integers import narrowed, product
 from lexpoint.lattice import algebra
 from lexpoint.lattice.bkz import LARGEST_BLOCK, Reducer
 from lexpoint.lattice.cube import frame_arrays, frame_from
 from lexpoint.search.estimate import Level, Profile, descend, estimate
 from lexpoint.search.session import Session
-from lexpoint.walks.base import Bounds, Walk
+from lexpoint.walks.base import MILLISECOND, Bounds, Walk
 from lexpoint.walks.compiled import CompiledWalk
 from lexpoint.walks.factory import lattice_walk, verified
 from lexpoint.walks.geometry import Floats
@@ -19,6 +22,7 @@ from lexpoint.walks.geometry import Floats
 _FIRST_BLOCK = 10
 _TOURS_AT_TOP = 8
 _TOUR_OVERHEAD = 100_000
+_WORK_FOR_A_THREAD = 20 * MILLISECOND
 _SHARE_FOR_BASIS = 0.6
 _SHARE_FOR_BOUNDS = 1 / 50
 _CLEARLY_LESS = 0.8
@@ -44,17 +48,21 @@ class Tuner:
         return verified(self.walk), profile
 
     def _reduce(self, allowance: float) -> None:
-        """BKZ from one shuffle after another, with growing blocks, keeping the best basis that it passes."""
-        walk, budget = self.walk, self._session.budget
-        dimension, inner = walk.frame.dimension, walk.frame.dimension - walk.frame.distinct
-        reducer = Reducer(walk.picture.lattice)
-        best, least = None, _log_nodes(reducer.lengths, walk.picture.room)
-        for block in _blocks(reducer, allowance, self._random if inner == 0 else None):
-            self._session.tick()
-            for first, stop in ((0, inner), (inner, dimension)):
-                reducer.tour(block, budget, first, stop)
-            if (nodes := _log_nodes(reducer.lengths, walk.picture.room)) < least - 0.01:
-                best, least = reducer.transform[:-1].copy(), nodes
+        """Take the best basis that some threads come across, each with its share of the work."""
+        walk, session, budget = self.walk, self._session, self._session.budget
+        inner = walk.frame.dimension - walk.frame.distinct
+        threads = max(1, min(session.options.threads, int(allowance // _WORK_FOR_A_THREAD)))
+        first, *others = self._random.spawn(threads)
+        abandoned = threading.Event()
+        share, shared = allowance / threads, Budget(None, abandoned, parent=budget)
+        with ThreadPoolExecutor(threads) as pool:
+            try:
+                helpers = [pool.submit(_best_basis, walk, share, random, shared, None) for random in others]
+                found = [_best_basis(walk, share, first, budget, session)]
+                found += [helper.result() for helper in helpers]
+            finally:
+                abandoned.set()
+        best = min(found, key=lambda pair: pair[0])[1]
         if best is None or not np.abs(best).max() < 2**50:
             return
         transform = best.astype(np.int64)
@@ -115,6 +123,28 @@ class Tuner:
         levels += descend(verified(cheap), levels[-1], 2 * samples, random, budget)
         # Near the bottom the LP runs only where no point is found, and skips whole ranges, so it is cheap.
         return dimension if best_depth >= dimension - 3 else best_depth, Profile.of(levels, dimension)
+
+
+def _best_basis(
+    walk: CompiledWalk, allowance: float, random: np.random.Generator, budget: Budget, session: Session | None
+) -> tuple[float, Floats | None]:
+    """BKZ from one shuffle after another: the least `_log_nodes` that it passes, and the transform there.
+
+    Only the question's own thread has the session, and only it starts from the basis as it is.
+    """
+    dimension, inner = walk.frame.dimension, walk.frame.dimension - walk.frame.distinct
+    reducer = Reducer(walk.picture.lattice)
+    best, least = None, _log_nodes(reducer.lengths, walk.picture.room)
+    if session is None and inner == 0:
+        reducer.shuffle(random)
+    for block in _blocks(reducer, allowance, random if inner == 0 else None):
+        if session is not None:
+            session.tick()
+        for first, stop in ((0, inner), (inner, dimension)):
+            reducer.tour(block, budget, first, stop)
+        if (nodes := _log_nodes(reducer.lengths, walk.picture.room)) < least - 0.01:
+            best, least = reducer.transform[:-1].copy(), nodes
+    return least, best
 
 
 def _blocks(reducer: Reducer, allowance: float, random: np.random.Generator | None) -> Iterator[int]:
