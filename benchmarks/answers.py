@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+import math
 import re
 import time
 import warnings
@@ -10,12 +11,14 @@ from fractions import Fraction
 from pathlib import Path
 
 import lexpoint
+from lexpoint.budget import Budget
+from lexpoint.linear import LinearProgram
 
 _REFUSALS = ("non-convex", "semi-continuous", "sos", "product")
 
 
 def judge(folder, row, **options):
-    """`right`, `unknown` or `wrong`, and what was answered."""
+    """`right`, `unknown` or `wrong`, and what was answered. `disputed` is a listed optimum that needs a tolerance."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", lexpoint.InputWarning)
@@ -37,8 +40,26 @@ def judge(folder, row, **options):
         if answer is None:
             return "unknown", ""
     else:
-        return _judge_optimum(lexpoint.solve(problem, **options), expected)
+        result = lexpoint.solve(problem, **options)
+        if result.status == "infeasible" != expected and _rows_contradict(problem._model):
+            return "disputed", "infeasible as written"
+        return _judge_optimum(result, expected)
     return "right" if answer == expected else "wrong", answer
+
+
+def _rows_contradict(model):
+    """Whether some mix of the rows cannot hold within the bounds. The mix is checked here, in fractions."""
+    program = LinearProgram(model.lower, model.upper, model.rows, Budget())
+    if program.maximize({}) is not None or not program.certificate:
+        return False
+    mix, most = Counter(), 0
+    for number, multiplier in program.certificate.items():
+        terms, lower, upper, _ = model.rows[number]
+        multiplier *= math.lcm(*(value.denominator for value in terms.values()))
+        most += multiplier * (upper if multiplier > 0 else lower) if multiplier else 0
+        mix.update({column: multiplier * value for column, value in terms.items()})
+    least = sum(value * (model.lower if value > 0 else model.upper)[j] for j, value in mix.items() if value)
+    return least > most
 
 
 def _judge_optimum(result, expected):
@@ -78,5 +99,5 @@ def main(argv):
         print(f"| {row['file']} | {row['tier']} | {verdict} | {answer} | {seconds:.3f} |", flush=True)
     print(", ".join(f"{number} {tier} {verdict}" for (tier, verdict), number in sorted(verdicts.items())))
     return int(
-        any(verdict == "wrong" or (tier, verdict) == ("must", "unknown") for tier, verdict in verdicts)
+        any(verdict == "wrong" or (tier == "must" and verdict != "right") for tier, verdict in verdicts)
     )

@@ -228,7 +228,7 @@ def main(argv):
     parser.add_argument("--ortools-python", default=sys.executable, help="a Python that has OR-Tools")
     parser.add_argument("--cap", type=float, default=300, help="seconds for each run of a peer")
     parser.add_argument(
-        "--blocks", type=int, nargs="+", default=[40, 30, 50], help="for solvediophant's counts"
+        "--blocks", type=int, nargs="+", default=[30, 20, 40], help="for solvediophant's counts"
     )
     parser.add_argument("--match", nargs="+", default=["08_100", "08_200"], help="instances for `count`")
     parser.add_argument("--files", nargs="+", default=["4-arcs", "KM_PSL_2_23_7_8", "laue1", "kotsireas2"])

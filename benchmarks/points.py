@@ -1,10 +1,11 @@
 """Many points: arrays, counts and memory, beside latticepts, Normaliz and isl."""
 
 import csv
-import os
+import re
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
@@ -98,10 +99,19 @@ def memory(arguments):
             write_model(simplex(4, total)._model, model)
             for words in (["count"], ["list", "--output", output]):
                 command = [sys.executable, "-m", "lexpoint", *words, model, "--quiet"]
-                process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-                seconds, (_, status, usage) = timed(os.wait4, process.pid, 0)
-                agree(0, status)
-                row(words[0], points, seconds, usage.ru_maxrss // 1024)
+                row(words[0], points, *timed(peak_megabytes, command))
+
+
+def peak_megabytes(command):
+    """From Linux's own record for the process. Its resource usage would include this one's peak."""
+    peak = 0
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        while process.poll() is None:
+            found = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())
+            peak = int(found[1]) // 1024 if found else peak
+            time.sleep(0.01)
+    agree(0, process.returncode)
+    return peak
 
 
 SECTIONS = {function.__name__: function for function in (arrays, counts, memory)}
