@@ -4,14 +4,16 @@ import bisect
 import contextlib
 import heapq
 import itertools
+import logging
 import math
+import statistics
 import tempfile
 import time
 from pathlib import Path
 from types import SimpleNamespace
 
 import lexpoint
-from benchmarks.report import header, parser_for, row, run_sections
+from benchmarks.report import agree, header, parser_for, row, run_sections
 from lexpoint import generate
 from lexpoint.checkpoints.file import Checkpoint
 from lexpoint.options import Options
@@ -36,20 +38,25 @@ def market(rows, seed=0):
 def two_workers(threads=1):
     from distributed import Client, LocalCluster
 
-    place = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    place = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": logging.CRITICAL + 1}
     with LocalCluster(n_workers=2, threads_per_worker=threads, **place) as cluster, Client(cluster) as client:
         lexpoint.count(market(7), client=client, time_limit=4)
         yield client
 
 
 def cluster(arguments):
-    """Nodes of an 8-row count in a fixed time, on two threads and on two one-thread workers."""
-    threads = lexpoint.count(market(8), threads=2, time_limit=arguments.seconds).stats
+    """A whole count on two threads and on two one-thread workers, in turn: medians of three."""
+    problem = market(arguments.rows)
     with two_workers() as client:
-        workers = lexpoint.count(market(8), client=client, time_limit=arguments.seconds).stats
-    speeds = [stats.nodes / stats.seconds for stats in (threads, workers)]
-    header("Nodes a second, threads", "Workers", "Ratio")
-    row(*speeds, f"{speeds[1] / speeds[0]:.0%}")
+        runs = [
+            lexpoint.count(problem, threads=2, client=where) for _ in range(3) for where in (None, client)
+        ]
+    agree(1, len({result.count for result in runs}))
+    threads, workers = (
+        statistics.median(result.stats.seconds for result in runs[first::2]) for first in (0, 1)
+    )
+    header("Threads, s", "Workers, s", "Speed of the workers")
+    row(threads, workers, f"{threads / workers:.0%}")
 
 
 def checkpoints(arguments):
@@ -61,16 +68,23 @@ def checkpoints(arguments):
         save(self)
         seconds.append(time.perf_counter() - began)
 
-    plain = lexpoint.count(market(8), threads=1, time_limit=arguments.seconds).stats
     Checkpoint._save = timed
     try:
         with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, "run.json")
-            saved = lexpoint.count(market(8), threads=1, time_limit=arguments.seconds, checkpoint=path).stats
+            runs = [
+                lexpoint.count(market(8), threads=1, time_limit=4, checkpoint=path).stats
+                for number in range(5)
+                for path in (None, Path(folder, f"{number}.json"))
+            ]
     finally:
         Checkpoint._save = save
-    header("Saves", "Share of the time", "Nodes, against a plain run")
-    row(len(seconds), f"{sum(seconds) / saved.seconds:.2%}", f"{saved.nodes / plain.nodes:.1%}")
+    plain, saved = (statistics.median(stats.nodes for stats in runs[first::2]) for first in (0, 1))
+    header("Saves", "Share of the time", "Nodes against a plain run, medians of five in turn")
+    row(
+        len(seconds),
+        f"{sum(seconds) / sum(stats.seconds for stats in runs[1::2]):.2%}",
+        f"{saved / plain:.1%}",
+    )
 
 
 def estimates(arguments):
@@ -169,6 +183,5 @@ SECTIONS = {"cluster": cluster, "checkpoints": checkpoints, "estimates": estimat
 
 def main(argv):
     parser = parser_for("long_runs", __doc__, SECTIONS)
-    parser.add_argument("--seconds", type=float, default=15, help="for each 8-row count")
     parser.add_argument("--rows", type=int, default=8, help="of the counts that run to their end")
     run_sections(SECTIONS, parser.parse_args(argv))

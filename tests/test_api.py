@@ -98,6 +98,21 @@ def test_an_unbounded_convex_set_has_infinitely_many_points():
     assert sum(x * x <= y for x, y in set(lexpoint.points(parabola, limit=3))) == 3
 
 
+def test_a_count_that_cannot_be_proved_is_unknown():
+    """The optimum is irrational, so no point can be shown to be optimal."""
+    disc = lexpoint.Quadratic(np.diag([0, 1, 1]), upper=4)
+    touching = Problem(
+        bounds=[(0, 1), (None, None), (None, None)],
+        integrality=[1, 0, 0],
+        constraints=[disc],
+        c=[0, 1, 1],
+    )
+    result = lexpoint.count(touching, optimal=True)
+    assert (result.status, result.count) == ("unknown", None)
+    with pytest.raises(lexpoint.UnsupportedError, match="irrational"):
+        list(lexpoint.points(touching, optimal=True))
+
+
 def test_the_papers_method_gives_the_same_answers():
     for seed in range(800, 860):
         model = random_model(seed, most_variables=3)

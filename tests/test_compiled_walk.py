@@ -1,7 +1,11 @@
 """The compiled walk against brute force, with each bound on its own, and without presolve to help it."""
 
+import os
 import pickle
 import random
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 from oracle import brute_force
@@ -151,3 +155,22 @@ def test_a_walk_survives_pickling():
     model, _ = planted_system(2, 2, 14, 30)
     walk = lattice_walk(model, reformulate(model, None, Budget()), BOUNDS["all"], Budget())
     assert walked(pickle.loads(pickle.dumps(walk))) == meet_in_the_middle(model)
+
+
+def test_the_kernels_run_without_avx2(tmp_path):
+    code = """
+import lexpoint
+from polytopes import meet_in_the_middle, planted_system
+
+model, _ = planted_system(1, 2, 24, 40)
+for bound in ("holder", "all"):
+    found = lexpoint.points(lexpoint.Problem._of(model), _bounds=bound)
+    assert sorted(found, reverse=True) == meet_in_the_middle(model)
+model, planted = planted_system(2, 8, 66, 500)
+assert lexpoint.solve(lexpoint.Problem._of(model)).point == planted
+"""
+    environment = {**os.environ, "NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
+    done = subprocess.run(
+        [sys.executable, "-c", code], cwd=Path(__file__).parent, env=environment, check=False
+    )
+    assert done.returncode == 0

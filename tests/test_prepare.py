@@ -258,7 +258,7 @@ def test_a_long_chain_of_free_variables_has_a_line():
 
 def test_the_blocks_multiply_to_the_model():
     for _, model in presolved_models(5, 600):
-        blocks = split(model)
+        blocks = split(model, Budget())
         assert sorted(j for columns, _ in blocks for j in columns) == list(model.free)
         points = []
         for parts in itertools.product(*(brute_force(block) for _, block in blocks)):
@@ -272,14 +272,14 @@ def test_the_blocks_multiply_to_the_model():
 
 def test_blocks_are_as_small_as_the_model_allows():
     model = model_of([(0, 1)] * 5, [Row({0: 1, 3: 1}, 1, 1), Row({1: 1, 4: 1}, 1, 1)])
-    assert [columns for columns, _ in split(model)] == [(0, 3), (1, 4), (2,)]
-    assert len(split(replace(model, objective=Objective(products={(0, 1): 1})))) == 1
+    assert [columns for columns, _ in split(model, Budget())] == [(0, 3), (1, 4), (2,)]
+    assert len(split(replace(model, objective=Objective(products={(0, 1): 1})), Budget())) == 1
 
 
 def test_merged_columns_keep_the_objective_values():
     merges = 0
     for _, model in presolved_models(6, 1000, coefficients=(1,)):
-        merged, restore = merge_columns(model)
+        merged, restore = merge_columns(model, Budget())
         merges += merged is not model
         points = brute_force(merged)
         assert all(holds(model, restore(point)) for point in points)
@@ -291,7 +291,7 @@ def test_merged_columns_keep_the_objective_values():
 
 def test_merged_columns_may_be_unbounded():
     model = model_of([(3, None), (None, -2), (0, 1)], [Row({0: 1, 1: 1, 2: 5}, -90, 90)])
-    merged, restore = merge_columns(model)
+    merged, restore = merge_columns(model, Budget())
     assert merged.free == (0, 2)
     for total in (-50, 0, 50):
         point = restore((total, 0, 1))

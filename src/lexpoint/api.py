@@ -84,6 +84,8 @@ def count(
             session.connect()
             return _tally(session, questions.count(model, session, shown, optimal), Stopped.DONE)
         except Halt as halt:
+            if halt.reason == Stopped.DONE:  # Nothing is left to try, yet the count is not proved.
+                return Result(Status.UNKNOWN, Stopped.DONE, stats=session.budget.stats())
             return _tally(session, _status_so_far(session), halt.reason)
 
     return _ask(
@@ -219,6 +221,11 @@ class _Listing:
                 self._session.journal.note("given", known.points)
             stopped = Stopped.POINT_LIMIT
         except Halt as halt:
+            if halt.reason == Stopped.DONE:
+                raise UnsupportedError(
+                    "the points cannot be listed exactly: one of them depends on an irrational value of a "
+                    "continuous variable"
+                ) from None
             stopped = halt.reason
         finally:
             self.finish(stopped)

@@ -10,7 +10,10 @@ from lexpoint.result import Stats, Stopped
 
 
 class Halt(BaseException):
-    """Unwinds the work when the budget ends, past any library's handlers. The API turns it into a result."""
+    """Unwinds the work when the budget ends, past any library's handlers. The API turns it into a result.
+
+    `Stopped.DONE` means that the question cannot be settled in rational numbers, however long the work goes on.
+    """
 
     def __init__(self, reason: Stopped) -> None:
         super().__init__(reason)

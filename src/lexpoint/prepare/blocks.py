@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
+from lexpoint.budget import Budget
 from lexpoint.integers import independent, magnitude, narrowed
 from lexpoint.model import Model, Objective, Row
 from lexpoint.prepare.rows import rows_by_column
@@ -10,7 +11,7 @@ from lexpoint.prepare.rows import rows_by_column
 _LARGEST_ELIMINATION = 5_000_000
 
 
-def split(model: Model) -> list[tuple[tuple[int, ...], Model]]:
+def split(model: Model, budget: Budget) -> list[tuple[tuple[int, ...], Model]]:
     """The free columns of a presolved model in groups that share no row, each with its own model.
 
     Column `k` of a group's model is `columns[k]`, and its objective has no constant. A nonlinear model is
@@ -20,12 +21,19 @@ def split(model: Model) -> list[tuple[tuple[int, ...], Model]]:
         return [(tuple(range(model.size)), model)]
     rows: Sequence[Row] = model.rows
     groups = list(components(model.free, rows, model.size))
+    budget.check()
     if len(fewer := _without_dependent_equations(model)) < len(rows):
         finer = list(components(model.free, fewer, model.size))
         if len(finer) > len(groups):  # Otherwise they stay: they help propagation.
             rows, groups = fewer, finer
+    if (
+        len(groups) == 1
+        and len(model.free) == model.size
+        and not (model.objective and model.objective.constant)
+    ):
+        return [(model.free, model)]
     return [
-        (tuple(columns), _restricted(model, columns, [rows[number] for number in numbers]))
+        (tuple(columns), _restricted(model, columns, [rows[number] for number in numbers], budget))
         for columns, numbers in groups
     ]
 
@@ -71,7 +79,8 @@ def components(
         yield sorted(group), sorted(numbers)
 
 
-def _restricted(model: Model, columns: Sequence[int], rows: Iterable[Row]) -> Model:
+def _restricted(model: Model, columns: Sequence[int], rows: Iterable[Row], budget: Budget) -> Model:
+    budget.check()
     place = {column: k for k, column in enumerate(columns)}
     objective = model.objective
     if objective is not None:

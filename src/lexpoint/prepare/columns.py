@@ -4,19 +4,20 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import partial
 
+from lexpoint.budget import Budget
 from lexpoint.model import Model, Point, Row, Side, Terms
 from lexpoint.prepare.blocks import components, is_linear
 from lexpoint.prepare.rows import activity
 from lexpoint.rational import Rational, whole
 
 
-def merge_columns(model: Model) -> tuple[Model, Callable[[Point], Point]]:
+def merge_columns(model: Model, budget: Budget) -> tuple[Model, Callable[[Point], Point]]:
     """A presolved model with each set of identical columns replaced by their sum, and the way back.
 
     The first column of a set holds the sum, and the others are fixed at 0. The result needs presolving
     again, unless it is the model itself.
     """
-    groups = _identical_columns(model) if is_linear(model) else []
+    groups = _identical_columns(model, budget) if is_linear(model) else []
     restore = partial(_shared_out, model, groups)
     if not groups:
         return model, restore
@@ -32,10 +33,11 @@ def merge_columns(model: Model) -> tuple[Model, Callable[[Point], Point]]:
     return replace(model.with_bounds(bounds), rows=rows, objective=objective), restore
 
 
-def _identical_columns(model: Model) -> list[list[int]]:
+def _identical_columns(model: Model, budget: Budget) -> list[list[int]]:
     costs = model.objective.terms if model.objective else {}
     entries: list[list[Rational]] = [[integer, costs.get(j, 0)] for j, integer in enumerate(model.integer)]
     for number, row in enumerate(model.rows):
+        budget.check()
         for column, coefficient in row.terms.items():
             entries[column] += number, coefficient
     groups: dict[tuple[Rational, ...], list[int]] = {}

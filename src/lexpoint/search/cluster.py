@@ -31,8 +31,8 @@ _VERSION = "lexpoint:__version__"
 
 
 def slice_work(workers: int) -> int:
-    """A second, or longer where the scheduler could not keep up with that."""
-    return max(SECOND, SECOND * workers // _SLICES_PER_SECOND)
+    """Half a second, or longer where the scheduler could not keep up with that."""
+    return max(SECOND // 2, SECOND * workers // _SLICES_PER_SECOND)
 
 
 class Cluster:
@@ -105,7 +105,7 @@ class Cluster:
                     dashboard_address="127.0.0.1:0",
                     scheduler_kwargs={"dashboard": False},
                     memory_limit=0,
-                    silence_logs=logging.CRITICAL,
+                    silence_logs=logging.CRITICAL + 1,  # Closing with slices under way is logged as critical.
                 )
             )
         try:

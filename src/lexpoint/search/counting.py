@@ -40,7 +40,7 @@ def _factors(model: Model, shown: frozenset[int], session: Session) -> tuple[int
         return 0, []
     hidden = frozenset(j for j in range(model.size) if model.integer[j]) - shown
     finite, is_infinite = [], False
-    for columns, block in sorted(split(presolved), key=lambda part: len(part[0])):
+    for columns, block in sorted(split(presolved, session.budget), key=lambda part: len(part[0])):
         only = frozenset(place for place, column in enumerate(columns) if column in shown)
         is_open = open_direction(block, only, session.budget) is not None
         if only and not is_open:

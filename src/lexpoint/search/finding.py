@@ -4,6 +4,7 @@ import contextlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
+from lexpoint.budget import Budget
 from lexpoint.model import Model, Point
 from lexpoint.prepare import merge_columns, presolve, split
 from lexpoint.rational import Rational
@@ -36,21 +37,21 @@ def find(model: Model, session: Session) -> Point | None:
 class Parts:
     """A model in independent blocks, smallest first, with duplicate columns merged."""
 
-    def __init__(self, model: Model, restore: Callable[[Point], Point]) -> None:
+    def __init__(self, model: Model, restore: Callable[[Point], Point], budget: Budget) -> None:
         self.model = model
-        self.blocks = sorted(split(model), key=lambda block: len(block[0]))
+        self.blocks = sorted(split(model, budget), key=lambda block: len(block[0]))
         self._restore = restore
 
     @classmethod
     def of(cls, source: Model, session: Session) -> "Parts | None":
         """None if there is provably no point."""
         if source.convex:
-            return cls(source, lambda point: point)
+            return cls(source, lambda point: point, session.budget)
         if (model := presolve(source, session.budget)) is None:
             return None
-        merged, restore = merge_columns(model)
+        merged, restore = merge_columns(model, session.budget)
         model = model if merged is model else presolve(merged, session.budget)
-        return None if model is None else cls(model, restore)
+        return None if model is None else cls(model, restore, session.budget)
 
     def fixed_cost(self) -> Rational:
         """What no block accounts for of a linear objective: the constant, and the fixed variables."""

@@ -110,7 +110,8 @@ class Hunt:
                 1.0 if sweep is best else 0.2 if is_close or best.profile.work > 100 * SECOND else 0.04
             )
         for probing in self._probings.values():
-            shares[probing] = probing.share(best.profile.work)
+            if share := probing.share(max(best.profile.work, 2 * best.spent)):
+                shares[probing] = share
         return shares
 
     def _best(self) -> Sweep:
@@ -149,8 +150,10 @@ class Hunt:
         if not self._tuned:
             return min(FIRST_TUNING, self._best().profile.work / 4 + 1)
         walked = sum(sweep.spent for sweep in self._sweeps.values())
-        wish = min(self._best().profile.work * TUNING_SHARE, max(walked, self.spent / 30), LONGEST_TUNING)
-        return wish if wish > 3 * self._tuned else 0.0
+        is_likely_empty = any(probing.is_overdue for probing in self._probings.values())
+        in_vain = math.inf if is_likely_empty else max(walked, self.spent / 30)
+        wish = min(self._best().profile.work * TUNING_SHARE, in_vain, LONGEST_TUNING)
+        return min(wish, 15 * self._tuned) if wish > 2 * self._tuned else 0.0
 
     def _tune(self, allowance: float) -> None:
         tuner = self._candidates.tuner

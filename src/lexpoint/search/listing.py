@@ -20,7 +20,10 @@ def list_points(model: Model, shown: Sequence[int], session: Session, limit: int
     """One whole point for each distinct value of the shown integer columns. It may run past `limit`."""
     model = replace(model, objective=None)
     opening = open_direction(model, shown, session.budget)
-    if opening is not None:
+    if limit == 1:  # Probes find one point far sooner than a complete walk.
+        if (point := find(model, session)) is not None:
+            yield batch_of([checked(model, point)], model.size)
+    elif opening is not None:
         if (point := find(model, session)) is None:
             return
         if limit is None:
@@ -55,7 +58,7 @@ def _expanded(findings: Iterator[Finding], region: Region, session: Session) -> 
 
 def _has_points_in_each_block(region: Region, session: Session) -> bool:
     """Otherwise an empty block would be searched again for each point of the others."""
-    blocks = [block for _, block in split(region.model) if block.rows]
+    blocks = [block for _, block in split(region.model, session.budget) if block.rows]
     if len(blocks) == 1 and len(blocks[0].free) >= len(region.model.free):
         return True
     return all(find_in_block(block, session) is not None for block in blocks)

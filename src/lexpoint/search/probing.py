@@ -10,7 +10,7 @@ from lexpoint.model import Model
 from lexpoint.prepare import core_model
 from lexpoint.search.candidates import is_dense_system
 from lexpoint.search.executors import Executor, Target
-from lexpoint.walks.base import SECOND, Bounds, Interval, Request, Tried, Try, Walk
+from lexpoint.walks.base import MILLISECOND, SECOND, Bounds, Interval, Request, Tried, Try, Walk
 from lexpoint.walks.dive import Dive
 from lexpoint.walks.factory import lattice_walk, verified
 
@@ -19,7 +19,8 @@ _BLOCKS = (20, 28, 34, 40, 44, 48, 52, 56, 60, 64, 68)
 _CHEAP_BLOCK = 44
 _MEMORY = 6
 _LONGEST_TRY = 2 * SECOND
-_ENOUGH_CHANCE = 25.0  # Far past the 1 at which a point is due, since the estimates may be too hopeful.
+_ENOUGH_CHANCE = 15.0  # Far past the 1 at which a point is due, since the estimates may be too hopeful.
+_WORTH_PROBING = 100 * MILLISECOND
 _HOPELESS = 10**6 * SECOND
 _LARGEST_CORE = 100
 
@@ -34,6 +35,11 @@ class Probing:
         self._untried = [block for block in _BLOCKS if block <= largest_block]
         self._chance = 0.0
         self._history: dict[int, list[Tried]] = {}
+
+    @property
+    def is_overdue(self) -> bool:
+        """Whether a point would very likely have been found by now, if there were one."""
+        return self._chance > _ENOUGH_CHANCE
 
     def next_request(self, executor: Executor | None) -> tuple[Target, Try]:
         price = self._price()
@@ -53,8 +59,10 @@ class Probing:
         Probes go first while they are the cheaper way to a point, but take no more than a quarter of that work.
         """
         price = self._price()
-        if self.spent > complete_work / 4 or self._chance > _ENOUGH_CHANCE:
-            return 0.05
+        if complete_work < _WORTH_PROBING:
+            return 0.0
+        if self.spent > complete_work / 4 or self.is_overdue:
+            return 0.03
         if price > _HOPELESS:  # Only an abundance of points can help, and either way may meet one first.
             return 1.0
         return 30.0 if price < complete_work / 2 else 0.2
@@ -115,11 +123,7 @@ class CoreProbe:
         while True:
             probe, attempt = probing.next_request(None)
             probing.accept(attempt, outcome := probe.run(attempt, budget))
-            if (
-                outcome.values is not None
-                or probing.spent > max(request.work, work)
-                or probing.share(math.inf) < 0.1
-            ):
+            if outcome.values is not None or probing.spent > max(request.work, work) or probing.is_overdue:
                 return Tried(outcome.values, work + probing.spent, nodes=probing.spent // 4)
 
 
