@@ -34,6 +34,8 @@ def solvediophant(program, file, options, cap):
     if output is None:
         return seconds, None
     found = re.findall(r"(?:Total number of solutions|Stopped after number of solutions):\s*(\d+)", output)
+    if "after finding a random solution" in output:  # With -t1, while it was still reducing.
+        return seconds, 1
     if not found:
         raise RuntimeError(f"solvediophant gave no count for {file}: {output[-300:]}")
     return seconds, int(found[-1])

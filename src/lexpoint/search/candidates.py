@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 
 _LARGEST_DENSE = 1_500_000  # Variables times slabs. Past it a model stays sparse, if it has bounds.
 _LARGEST_LATTICE = 600
-_ALWAYS_REDUCED = 110
+_ALWAYS_REDUCED = 110  # With more variables than this, propagation gets the first try.
+_REDUCED_PER_ROW = 50
 _FEW_COORDINATES = 4
 _TRIAL = 4 * MILLISECOND
 _EXACT_TRIAL = 60 * MILLISECOND  # Loading Numba takes ten times as long.
@@ -78,7 +79,8 @@ class Candidates:
             return lattice[1:]
         tightening = cost + (count + len(model.rows)) * (MILLISECOND + 100 * entries)
         lattice.append(Stage("lattice", tightening, self._tightened))
-        if (count > _ALWAYS_REDUCED or model.is_mixed) and cost > 3 * sparse.cost:
+        is_wide = count > min(_ALWAYS_REDUCED, _REDUCED_PER_ROW * len(model.rows))
+        if (is_wide or model.is_mixed) and cost > 3 * sparse.cost:
             return [sparse, *lattice[1:]]
         if is_dense_system(model):
             return lattice
