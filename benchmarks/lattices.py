@@ -65,19 +65,26 @@ def race(arguments):
     row("Geometric mean", "", "", mean(ratios))
 
 
+def at_best_block(arguments, path, *options):
+    """solvediophant's seconds, count and block. A run is stopped once it is slower than an earlier one."""
+    best = arguments.cap, None, arguments.blocks[0]
+    for block in arguments.blocks:
+        seconds, count = peers.solvediophant(
+            arguments.sd2, path, ["-bkz", f"-beta{block}", *options], best[0]
+        )
+        best = best if count is None else (seconds, count, block)
+    return best
+
+
 def count_beside(paths, arguments):
-    """solvediophant runs at each block size, and is stopped once it is slower than at an earlier one."""
     header("Instance", "Points", "lexpoint, s", "solvediophant, s", "Its block", "Ratio")
     ratios = []
     for path in paths:
         ours, result = timed(lexpoint.count, read(path), threads=1)
-        best = arguments.cap, None, arguments.blocks[0]
-        for block in arguments.blocks:
-            seconds, count = peers.solvediophant(arguments.sd2, path, ["-bkz", f"-beta{block}"], best[0])
-            agree(result.count, count)
-            best = best if count is None else (seconds, count, block)
-        ratios.append(best[0] / ours)
-        row(path.stem, result.count, ours, capped(*best[:2]), best[2], ratios[-1])
+        theirs, count, block = at_best_block(arguments, path)
+        agree(result.count, count)
+        ratios.append(theirs / ours)
+        row(path.stem, result.count, ours, capped(theirs, count), block, ratios[-1])
     row("Geometric mean", "", "", "", "", mean(ratios))
 
 
@@ -164,7 +171,7 @@ def plot(arguments):
     from matplotlib.figure import Figure
 
     def solvediophant(path):
-        return peers.solvediophant(arguments.sd2, path, ["-bkz", "-beta40", "-lds20", "-t1"], arguments.cap)
+        return at_best_block(arguments, path, "-lds20", "-t1")[:2]
 
     def in_child(solver, python=sys.executable):
         def run(path):
@@ -228,7 +235,7 @@ def main(argv):
     parser.add_argument("--ortools-python", default=sys.executable, help="a Python that has OR-Tools")
     parser.add_argument("--cap", type=float, default=300, help="seconds for each run of a peer")
     parser.add_argument(
-        "--blocks", type=int, nargs="+", default=[30, 20, 40], help="for solvediophant's counts"
+        "--blocks", type=int, nargs="+", default=[30, 20, 40], help="that solvediophant tries"
     )
     parser.add_argument("--match", nargs="+", default=["08_100", "08_200"], help="instances for `count`")
     parser.add_argument("--files", nargs="+", default=["4-arcs", "KM_PSL_2_23_7_8", "laue1", "kotsireas2"])

@@ -1,6 +1,6 @@
 """How long files take to read, and how quickly and cheaply those past a limit are refused.
 
-    python benchmarks/reading.py [--nonzeros 100000 1000000]
+    python -m benchmarks reading [--nonzeros 100000 1000000]
 
 Each figure comes from a fresh process: the processor time of the reading alone, and the peak memory.
 """
@@ -82,10 +82,12 @@ def measure(path):
     return f"{path.name:16} {outcome:>20} {seconds:8.3f} s {peak / 1e6:6.0f} MB"
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+def main(argv):
+    parser = argparse.ArgumentParser(
+        "python -m benchmarks reading", description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
     parser.add_argument("--nonzeros", type=int, nargs="*", default=[10**5, 10**6])
-    sizes = parser.parse_args().nonzeros
+    sizes = parser.parse_args(argv).nonzeros
     # The files are made in children too, because a child's peak memory starts from its parent's.
     pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1)
     with tempfile.TemporaryDirectory() as folder, pool:
@@ -93,7 +95,3 @@ def main():
         jobs.append(pool.submit(write_excesses, Path(folder)))
         for path in [path for job in jobs for path in job.result()]:
             print(pool.submit(measure, path).result(), flush=True)
-
-
-if __name__ == "__main__":
-    main()
