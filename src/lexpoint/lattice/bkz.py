@@ -47,9 +47,9 @@ class Reducer:
             )
             self.work += work
 
-    def shuffle(self, random: np.random.Generator) -> None:
-        """Spoil the basis, so that reducing it again gives an unrelated one."""
-        reduction.shuffle(self.basis, random.integers(2**30, size=(self.dimension, 3)))
+    def shuffle(self, random: np.random.Generator, strength: int = 1) -> None:
+        """Spoil the basis, so that reducing it again gives another. A well reduced one needs more strength."""
+        reduction.shuffle(self.basis, random.integers(2**30, size=(strength * self.dimension, 3)))
 
 
 @functools.cache

@@ -21,6 +21,7 @@ from lexpoint.walks.geometry import Floats
 
 _FIRST_BLOCK = 10
 _TOURS_AT_TOP = 8
+_HARD_SHUFFLE = 4
 _TOUR_OVERHEAD = 100_000
 _WORK_FOR_A_THREAD = 20 * MILLISECOND
 _SHARE_FOR_BASIS = 0.6
@@ -136,7 +137,7 @@ def _best_basis(
     reducer = Reducer(walk.picture.lattice)
     best, least = None, _log_nodes(reducer.lengths, walk.picture.room)
     if session is None and inner == 0:
-        reducer.shuffle(random)
+        reducer.shuffle(random, _HARD_SHUFFLE)
     for block in _blocks(reducer, allowance, random if inner == 0 else None):
         if session is not None:
             session.tick()
@@ -150,7 +151,7 @@ def _best_basis(
 def _blocks(reducer: Reducer, allowance: float, random: np.random.Generator | None) -> Iterator[int]:
     """The block for each tour. They grow until a tour is dear, and then start again from a shuffle."""
     top = min(reducer.dimension, LARGEST_BLOCK)
-    for _ in range(reducer.dimension**2 // 100 + 1):
+    for restart in range(reducer.dimension**2 // 100 + 1):
         block, tours_at_top = min(_FIRST_BLOCK, top), 0
         while tours_at_top < _TOURS_AT_TOP:
             before = reducer.work
@@ -164,7 +165,8 @@ def _blocks(reducer: Reducer, allowance: float, random: np.random.Generator | No
                 tours_at_top += 1
         if random is None:
             return
-        reducer.shuffle(random)
+        # A hard shuffle leaves a poor local optimum, and a light one polishes a good one.
+        reducer.shuffle(random, 1 if restart % 2 else _HARD_SHUFFLE)
 
 
 def _log_nodes(lengths: Floats, room: float) -> float:
