@@ -33,6 +33,12 @@ def is_dense_system(model: Model) -> bool:
     return all(row.is_equation for row in model.rows) and 2 * entries > len(model.free) * len(model.rows) > 0
 
 
+def _is_round(model: Model) -> bool:
+    """Whether it is equations in 0/1 variables: their points lie on the ball, and LPs seldom narrow a slab."""
+    is_binary = all(model.upper[column] == (model.lower[column] or 0) + 1 for column in model.free)
+    return is_binary and all(row.is_equation for row in model.rows)
+
+
 class Stage(NamedTuple):
     """A way to build a walk, which may find that it has nothing to offer, and about the work that it takes."""
 
@@ -83,7 +89,7 @@ class Candidates:
         if (is_wide or model.is_mixed) and cost > 3 * sparse.cost:
             return [sparse, *lattice[1:]]
         if is_dense_system(model):
-            return lattice
+            return lattice[:2] if _is_round(model) else lattice
         return [*lattice[:2], sparse, lattice[2]]
 
     def _convex(self) -> Walk:
@@ -148,7 +154,4 @@ class Candidates:
         model, forced = self._model, self._session.options._bounds
         if forced is not None:
             return Bounds(forced in ("holder", "all"), frame.dimension if forced in ("lp", "all") else 0)
-        is_round = all(row.is_equation for row in model.rows) and all(
-            model.upper[column] == (model.lower[column] or 0) + 1 for column in model.free
-        )
-        return Bounds(lp_depth=0 if is_round else frame.dimension)
+        return Bounds(lp_depth=0 if _is_round(model) else frame.dimension)
