@@ -40,6 +40,7 @@ class Display:
                 return
             if progress.phase == "compiling":
                 self._announce("compiling", "compiling the kernels: first run only, up to 30 s")
+                self._shown_at = progress.seconds  # That time is accounted for, so no log line is due.
             elif progress.seconds >= _SILENT_SECONDS:
                 if (progress.seconds_left or 0) >= 2 * _YEAR:
                     estimate = duration(progress.seconds_left or 0)
