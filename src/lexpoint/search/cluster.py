@@ -160,8 +160,12 @@ class Cluster:
     async def _outcome(self, task: Any, seat: str | None) -> Any:
         """On the client's own thread."""
         try:
+            # The client fetches several results in one shared call, which a cancelled wait would cancel for all.
+            [reply] = await asyncio.shield(asyncio.gather(task, return_exceptions=True))
             with _connected():
-                return pickle.loads(await task)
+                if isinstance(reply, BaseException):
+                    raise reply
+                return pickle.loads(reply)
         except self._distributed.KilledWorker:
             raise LexpointError("several Dask workers in turn died on one slice; see their logs") from None
         finally:
