@@ -10,6 +10,7 @@ from lexpoint.search.candidates import Candidates
 from lexpoint.search.estimate import Profile, estimate
 from lexpoint.search.session import Session
 from lexpoint.walks.base import MILLISECOND, SECOND, Interval, Request, Slice, Walk
+from lexpoint.walks.factory import unverified
 
 _RUN_ENTRIES = 1 << 18  # Coordinates in a slice's buffer.
 FIRST_TUNING = 12 * MILLISECOND
@@ -72,7 +73,7 @@ class Plan:
         if self._stake() < 2 * allowance or (tuner := self._candidates.tuner) is None:
             return False
         self._session.phase = "reducing"
-        was_best = getattr(self.walk, "inner", self.walk) is tuner.walk
+        was_best = self.walk is not None and unverified(self.walk) is tuner.walk
         walk, profile = tuner.improve(allowance)
         if was_best and profile.is_known:
             self.profile = Profile()  # The newer estimate of the same family is the better informed.

@@ -12,7 +12,7 @@ from lexpoint.search.candidates import is_dense_system
 from lexpoint.search.executors import Executor, Target
 from lexpoint.walks.base import MILLISECOND, SECOND, Bounds, Interval, Request, Tried, Try, Walk
 from lexpoint.walks.dive import Dive
-from lexpoint.walks.factory import lattice_walk, verified
+from lexpoint.walks.factory import lattice_walk, unverified, verified
 
 _LEAST_DIMENSION = 20
 _BLOCKS = (20, 28, 34, 40, 44, 48, 52, 56, 60, 64, 68)
@@ -146,7 +146,7 @@ def lattice_probing(walk: Walk, chooser: random.Random) -> Probing | None:
     from lexpoint.walks.compiled import CompiledWalk
     from lexpoint.walks.probe import Probe
 
-    inner = getattr(walk, "inner", walk)
+    inner = unverified(walk)
     return Probing(Probe(inner), chooser, walk.frame.dimension) if isinstance(inner, CompiledWalk) else None
 
 

@@ -15,7 +15,7 @@ from lexpoint.search.session import Session
 from lexpoint.search.sweep import Sweep
 from lexpoint.walks.base import MILLISECOND, Bounds, Interval, Runs, Slice, Walk
 from lexpoint.walks.exact import ExactWalk
-from lexpoint.walks.factory import lattice_walk, verified
+from lexpoint.walks.factory import lattice_walk, unverified, verified
 
 _KINDS = {"CompiledWalk": "lattice", "SparseWalk": "sparse"}  # By name, so as not to load their kernels.
 _LEAST_SAMPLING, _MOST_SAMPLING = 5 * MILLISECOND, 200 * MILLISECOND
@@ -43,7 +43,7 @@ class Snapshot(NamedTuple):
 
     @classmethod
     def _of_walk(cls, walk: Walk, intervals: tuple[Interval, ...], points: int, spent: int) -> "Snapshot":
-        walk = getattr(walk, "inner", walk)
+        walk = unverified(walk)
         kind, bounds = _KINDS.get(type(walk).__name__, "exact"), getattr(walk, "bounds", None)
         bounds = bounds and (bool(bounds.holder), bounds.lp_depth)
         return cls(walk.model, walk.frame, intervals, points, spent, kind, bounds)

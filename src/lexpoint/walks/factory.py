@@ -35,3 +35,8 @@ def empty_walk(model: Model) -> Walk:
 
 def verified(walk: Walk) -> Walk:
     return walk if walk.exact else VerifiedWalk(walk)
+
+
+def unverified(walk: Walk) -> Walk:
+    """The walk that `verified` was given."""
+    return walk.inner if isinstance(walk, VerifiedWalk) else walk
