@@ -1,5 +1,6 @@
 """The exact, sparse model that every stage reads and rewrites. No stage mutates one."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -12,6 +13,9 @@ Terms = Mapping[int, Rational]
 
 Products = Mapping[tuple[int, int], Rational]
 """A quadratic form: `(i, j)` with `i <= j` to the coefficient of `x[i] * x[j]`."""
+
+Monomials = Mapping[tuple[tuple[int, int], ...], Rational]
+"""Products of 0/1 variables to their coefficients. A factor `(j, 1)` is `x[j]`, and `(j, 0)` is `1 - x[j]`."""
 
 Side = Rational | None
 """A bound; None where there is none."""
@@ -26,6 +30,15 @@ def dot(terms: Terms, point: Sequence[Rational]) -> Rational:
 
 def quadratic_value(products: Products, point: Sequence[Rational]) -> Rational:
     return whole(sum(coefficient * point[i] * point[j] for (i, j), coefficient in products.items()))
+
+
+def monomials_value(monomials: Monomials, point: Sequence[Rational]) -> Rational:
+    return whole(
+        sum(
+            coefficient * math.prod(point[j] if value else 1 - point[j] for j, value in factors)
+            for factors, coefficient in monomials.items()
+        )
+    )
 
 
 def outside(value: Rational, lower: Side, upper: Side) -> Rational:
@@ -50,9 +63,7 @@ class Row(NamedTuple):
         return self.lower is not None and self.lower == self.upper
 
 
-class ConvexConstraint(Protocol):
-    """A nonlinear constraint with a convex feasible set; see `lexpoint.convex`."""
-
+class Constraint(Protocol):
     @property
     def name(self) -> str: ...
 
@@ -60,27 +71,43 @@ class ConvexConstraint(Protocol):
         """0 exactly if the point satisfies the constraint, else a positive measure of the miss."""
 
 
+class ConvexConstraint(Constraint, Protocol):
+    """A nonlinear constraint with a convex feasible set; see `lexpoint.convex`."""
+
+
+class LogicalConstraint(Constraint, Protocol):
+    """See `lexpoint.logic`, which turns these into rows before any search."""
+
+    @property
+    def kind(self) -> str:
+        """That of its `Violation`."""
+
+
 @dataclass(frozen=True)
 class Objective:
-    """`constant + terms . x + products(x) + function(x)`, convex if minimised and concave if maximised."""
+    """`constant + terms . x + products(x) + function(x)`, convex if minimised and concave if maximised.
+
+    `monomials` are added too. Like the logical constraints, they are made linear before any search.
+    """
 
     terms: Terms = field(default_factory=dict)
     constant: Rational = 0
     maximize: bool = False
     products: Products = field(default_factory=dict)
     function: Gradient | None = None
+    monomials: Monomials = field(default_factory=dict)
 
     @property
     def is_linear(self) -> bool:
-        return not self.products and self.function is None
+        return not self.products and not self.monomials and self.function is None
 
     def value(self, point: Point) -> Rational:
-        extra = self.function(point)[0] if self.function else 0
+        extra = (self.function(point)[0] if self.function else 0) + monomials_value(self.monomials, point)
         return whole(self.constant + dot(self.terms, point) + quadratic_value(self.products, point) + extra)
 
 
 class Violation(NamedTuple):
-    """What a point misses, and by how much. `kind` is row, bound, integrality or convex."""
+    """What a point misses, and by how much. `kind` is row, bound, integrality, convex or sos."""
 
     kind: str
     name: str
@@ -89,7 +116,7 @@ class Violation(NamedTuple):
 
 @dataclass(frozen=True)
 class Model:
-    """Variables with bounds, linear rows, convex constraints and an optional objective."""
+    """Variables with bounds, linear rows, convex and logical constraints, and an optional objective."""
 
     names: tuple[str, ...]
     lower: tuple[Side, ...]
@@ -98,10 +125,15 @@ class Model:
     rows: tuple[Row, ...] = ()
     objective: Objective | None = None
     convex: tuple[ConvexConstraint, ...] = ()
+    logic: tuple[LogicalConstraint, ...] = ()
 
     @property
     def size(self) -> int:
         return len(self.names)
+
+    @property
+    def has_logic(self) -> bool:
+        return bool(self.logic or (self.objective and self.objective.monomials))
 
     @cached_property
     def free(self) -> tuple[int, ...]:
@@ -142,6 +174,9 @@ class Model:
         for constraint in self.convex:
             if amount := constraint.excess(point):
                 yield Violation("convex", constraint.name, amount)
+        for logical in self.logic:
+            if amount := logical.excess(point):
+                yield Violation(logical.kind, logical.name, amount)
 
     def contains(self, point: Point) -> bool:
         return next(self.violations(point), None) is None

@@ -19,6 +19,7 @@ from lexpoint.rational import Rational
 _MISSES = {
     "row": "row {} is missed by {}",
     "convex": "constraint {} is missed by {}",
+    "sos": "special ordered set {} is missed by {}",
     "bound": "{} is outside its bounds by {}",
     "integrality": "{} misses an integer by {}",
 }
