@@ -83,7 +83,7 @@ def test_milp_stops_at_a_node_limit_or_a_gap():
     [
         {"c": []},
         {"c": np.ones((2, 2))},
-        {"c": [1, 1], "integrality": 2},
+        {"c": [1, 1], "integrality": 4},
         {"c": [1, 1], "bounds": ([1, 2, 3], 4)},
         {"c": [1, 1], "constraints": ([[1, 2, 3]], 0, 1)},
         {"c": [1, 1], "constraints": 10},

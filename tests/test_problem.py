@@ -118,7 +118,7 @@ def test_an_infinite_side_is_no_row():
         ({"c": [1], "bounds": 5}, "bounds must be a list"),
         ({"bounds": [(0, 1), (0, 1, 2)]}, r"bounds\[1\] must be a pair"),
         ({"integrality": [1, 0.5]}, r"integrality\[1\] must be"),
-        ({"integrality": [1, 2]}, r"integrality\[1\]: semi-continuous"),
+        ({"integrality": [1, 4]}, r"integrality\[1\] must be"),
         ({"names": ["a", "b", "a"]}, '"a" is used 2 times'),
         ({"names": "ab"}, "names must be a list"),
         ({"names": ["a", 2]}, r"names\[1\]"),

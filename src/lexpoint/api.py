@@ -47,7 +47,7 @@ def solve(
     `feasibility` ignores the objective. So does `start`, which asks for the largest point that is
     lexicographically at most that one.
     """
-    model = model_of(problem)
+    model, settings = _posed(problem, options)
     if start is not None and (isinstance(start, str) or not isinstance(start, Iterable)):
         raise InputError("start must be a list of numbers, one for each variable")
     edge = None if start is None else [exact(value) for value in start]
@@ -62,11 +62,11 @@ def solve(
         known = session.known
         if status in (Status.INFEASIBLE, Status.UNBOUNDED):
             return Result(status, stopped, stats=session.budget.stats())
-        point = None if known.point is None else checked(model, known.point)
+        point = None if known.point is None else checked(model, known.point[: model.size])
         value = None if point is None or asked.objective is None else asked.objective.value(point)
         return Result(status, stopped, point, value, known.bound, stats=session.budget.stats())
 
-    return _ask(answer, asked, options, command="solve", start=edge)
+    return _ask(answer, asked, settings, command="solve", start=edge)
 
 
 def count(
@@ -76,7 +76,7 @@ def count(
 
     `optimal` counts the optima. `only` counts the distinct values of those variables, by name or index.
     """
-    model = model_of(problem)
+    model, settings = _posed(problem, options)
     shown = _shown(model, only)
 
     def answer(session: Session) -> Result:
@@ -89,7 +89,7 @@ def count(
             return _tally(session, _status_so_far(session), halt.reason)
 
     return _ask(
-        answer, model, options, command="count", optimal=bool(optimal), only=None if only is None else shown
+        answer, model, settings, command="count", optimal=bool(optimal), only=None if only is None else shown
     )
 
 
@@ -107,10 +107,10 @@ def points(
     `ordered` gives descending lexicographic order, `optimal` the optima, and `only` the distinct values of
     those variables.
     """
-    model = model_of(problem)
+    model, settings = _posed(problem, options)
     limit = None if limit is None else whole_number("limit", limit, 0)
     shown = _shown(model, only)
-    session = Session(Options.of(options))
+    session = Session(settings)
     columns = None if only is None else shown
     question = {"limit": limit, "ordered": bool(ordered), "optimal": bool(optimal), "only": columns}
     session.open_checkpoint(model, command="list", **question)
@@ -240,8 +240,18 @@ class _Listing:
             self._session.close()
 
 
-def _ask(answer: Callable[[Session], Result], model: Model, options: Keywords, **question: Any) -> Result:
-    with contextlib.closing(Session(Options.of(options))) as session, _working(session):
+def _posed(problem: Problem, keywords: Keywords) -> tuple[Model, Options]:
+    """The model that the answer is exact for, and the options."""
+    model, options = model_of(problem), Options.of(keywords)
+    if not options.tolerance:
+        return model, options
+    from lexpoint.tolerance import widened
+
+    return widened(model, options.tolerance), options
+
+
+def _ask(answer: Callable[[Session], Result], model: Model, options: Options, **question: Any) -> Result:
+    with contextlib.closing(Session(options)) as session, _working(session):
         session.open_checkpoint(model, **question)
         result = _saved_result(session) or answer(session)
         if result.point is not None and session.journal.is_kept:

@@ -1,5 +1,6 @@
 """The settings that every question shares, validated once."""
 
+import contextlib
 import math
 import numbers
 import os
@@ -10,6 +11,7 @@ from typing import Any, TypedDict
 
 from lexpoint.checkpoints.journal import Output
 from lexpoint.errors import InputError, UnsupportedError
+from lexpoint.rational import Rational, exact, quoted
 from lexpoint.result import Progress
 
 MOST_THREADS = 4096
@@ -29,6 +31,7 @@ class Keywords(TypedDict, total=False):
     scheduler: str | None
     client: Any
     part: tuple[int, int] | None
+    tolerance: Any
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,7 @@ class Options:
     scheduler: str | None = None
     client: Any = None
     part: tuple[int, int] | None = None
+    tolerance: Rational = 0
     _bounds: str | None = None  # For tests and benchmarks: the compiled walk alone, with one bound.
     _output: tuple[str, Output] | None = None  # For the command: the form of a listing, and its file.
 
@@ -61,6 +65,7 @@ class Options:
             raise InputError("progress must be a function that takes a Progress")
         if self.cancel is not None and not hasattr(self.cancel, "is_set"):
             raise InputError("cancel must be a threading.Event")
+        object.__setattr__(self, "tolerance", read_tolerance(self.tolerance))
         self._check_long_run()
 
     def _check_long_run(self) -> None:
@@ -96,6 +101,13 @@ class Options:
 
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def read_tolerance(value: object) -> Rational:
+    with contextlib.suppress(InputError):
+        if not isinstance(value, bool) and (tolerance := exact(value)) >= 0:
+            return tolerance
+    raise InputError(f"tolerance must be a number such as 1e-6, at least 0, not {quoted(str(value))}")
 
 
 def whole_number(name: str, value: object, least: int | None, most: int | None = None) -> int:

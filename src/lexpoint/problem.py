@@ -2,16 +2,17 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, KeysView, Mapping
+from collections.abc import Callable, Iterable, KeysView, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NoReturn
 
 from lexpoint import arrays
 from lexpoint.arrays import Matrix
-from lexpoint.errors import InputError, UnsupportedError
+from lexpoint.errors import InputError
+from lexpoint.logic.constraints import with_semi
 from lexpoint.model import Model, Objective, Row, Side
 from lexpoint.nonlinear import Cone, Convex, Quadratic, constraints_of, objective_of
-from lexpoint.rational import quoted
+from lexpoint.rational import Rational, quoted
 
 
 class Problem:
@@ -25,7 +26,8 @@ class Problem:
         A_eq, b_eq: the rows `A_eq @ x == b_eq`.
         bounds: one `(lower, upper)` pair for all variables, a pair for each, or a `scipy.optimize.Bounds`.
             None or an infinity is no bound. Variables are free by default.
-        integrality: 1 for integer (the default) or 0 for continuous; one value for all, or one for each.
+        integrality: 1 for integer (the default) or 0 for continuous; one value for all, or one for each. With 2
+            (semi-continuous) or 3 (semi-integer), a variable may also be 0 outside its bounds.
         c: the linear objective `c @ x`, minimised unless `maximize` is true.
         names: the variables' names; x1, x2, ... by default.
         constraints: nonlinear constraints: `Quadratic`, `Cone` and `Convex`.
@@ -74,14 +76,8 @@ class Problem:
         )
         if not size and (parts or extra):
             raise InputError("the number of variables is not known; give names, or a pair of bounds for each")
-        pairs, kinds = spread(pairs, size), spread(kinds, size)
         goal = Objective(arrays.terms_of(costs or ()), maximize=bool(maximize))
-        variables = Model(
-            names=default_names(size) if labels is None else labels,
-            lower=tuple(low for low, _ in pairs),
-            upper=tuple(high for _, high in pairs),
-            integer=tuple(kinds),
-        )
+        variables = variables_of(labels or default_names(size), spread(pairs, size), spread(kinds, size))
         model = replace(
             variables,
             rows=(*_inequalities(inequalities, b_ub), *_equations(equations, b_eq)),
@@ -118,6 +114,7 @@ class Problem:
             (equations, "equation", "equations"),
             (len(model.rows) - equations, "inequality", "inequalities"),
             (len(model.convex), "convex constraint", "convex constraints"),
+            (len(model.logic), "logical constraint", "logical constraints"),
         ]
         parts = [f"{count:,} {one if count == 1 else many}" for count, one, many in counts if count]
         if model.objective:
@@ -182,18 +179,25 @@ def _pair(pair: Any, label: str) -> tuple[Side, Side]:
     return arrays.side(sides[0], -math.inf, label, 0), arrays.side(sides[1], math.inf, label, 1)
 
 
-def read_integrality(integrality: Any) -> list[bool]:
-    """Whether each variable is integer, or one answer for all."""
+def read_integrality(integrality: Any) -> list[Rational]:
+    """SciPy's code for each variable, or one for all."""
     codes = arrays.vector(integrality, "integrality")
     for j, code in enumerate(codes):
-        if code in (2, 3):
-            kind = "semi-continuous" if code == 2 else "semi-integer"
-            raise UnsupportedError(
-                f"integrality[{j}]: {kind} variables are not supported; model it with a binary instead"
+        if code not in (0, 1, 2, 3):
+            raise InputError(
+                f"integrality[{j}] must be 1 for integer, 0 for continuous, 2 for semi-continuous or 3 for "
+                "semi-integer"
             )
-        if code not in (0, 1):
-            raise InputError(f"integrality[{j}] must be 1 for integer or 0 for continuous")
-    return [code == 1 for code in codes]
+    return codes
+
+
+def variables_of(
+    names: tuple[str, ...], bounds: Sequence[tuple[Side, Side]], codes: Sequence[Rational]
+) -> Model:
+    """A model with no rows yet, from a name, a pair of bounds and SciPy's code for each variable."""
+    lower, upper = tuple(low for low, _ in bounds), tuple(high for _, high in bounds)
+    model = Model(names, lower, upper, tuple(code in (1, 3) for code in codes))
+    return with_semi(model, {j: "" for j, code in enumerate(codes) if code > 1})
 
 
 def _right_sides(matrix: Matrix, sides: Any, suffix: str) -> list[Any]:

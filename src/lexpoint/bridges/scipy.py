@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,12 +13,12 @@ from lexpoint import arrays
 from lexpoint.bridges.common import Gap, solve_within, to_float
 from lexpoint.errors import InputError
 from lexpoint.model import Model, Objective, Row, Side
-from lexpoint.problem import default_names, read_integrality, spread
+from lexpoint.problem import default_names, read_integrality, spread, variables_of
 from lexpoint.result import Result, Status, Stopped
 
 __all__ = ["milp"]
 
-_OWN_OPTIONS = ("time_limit", "threads", "seed")
+_OWN_OPTIONS = ("time_limit", "threads", "seed", "tolerance")
 _KNOWN_OPTIONS = {*_OWN_OPTIONS, "disp", "mip_rel_gap", "node_limit", "presolve"}
 _ANSWERS = {
     Status.OPTIMAL: (0, "Optimization terminated successfully."),
@@ -42,7 +43,8 @@ def milp(
     """Minimise `c @ x` exactly, with the arguments, defaults and result of `scipy.optimize.milp`.
 
     Unlike in `Problem`, variables are by default continuous and at least 0. The options are `time_limit`,
-    `node_limit`, `mip_rel_gap` (0 by default), `disp`, `threads` and `seed`; `presolve` has no effect.
+    `node_limit`, `mip_rel_gap` (0 by default), `disp`, `threads`, `seed` and `tolerance`; `presolve` has no
+    effect.
     """
     options = {name: value for name, value in (options or {}).items() if value is not None}
     if unknown := sorted(options.keys() - _KNOWN_OPTIONS):
@@ -65,10 +67,14 @@ def _model(c: Any, integrality: Any, bounds: Any, constraints: Any) -> Model:
         bounds = (0, None)
     elif hasattr(bounds, "lb"):
         bounds = (bounds.lb, bounds.ub)
-    lower, upper = zip(*_sides(arrays.items(bounds, "bounds"), size, "bounds"), strict=True)
+    pairs = _sides(arrays.items(bounds, "bounds"), size, "bounds")
     kinds = _one_each(read_integrality(0 if integrality is None else integrality), size, "integrality")
     rows = tuple(row for label, parts in _constraints(constraints) for row in _rows(parts, size, label))
-    return Model(default_names(size), lower, upper, tuple(kinds), rows, Objective(arrays.terms_of(costs)))
+    return replace(
+        variables_of(default_names(size), pairs, kinds),
+        rows=rows,
+        objective=Objective(arrays.terms_of(costs)),
+    )
 
 
 def _one_each(values: list[Any], size: int, label: str) -> list[Any]:

@@ -12,6 +12,7 @@ from lexpoint.convex.algebra import Affine
 from lexpoint.convex.constraints import ConeRow, QuadraticRow, Sublevel
 from lexpoint.errors import UnsupportedError
 from lexpoint.frame import Frame
+from lexpoint.logic.constraints import Indicator, ProductRow, Semi, Sos
 from lexpoint.model import Model, Objective, Row
 from lexpoint.rational import ratio
 
@@ -25,6 +26,10 @@ _RECORDS: dict[str, tuple[type, str]] = {
     "cone": (ConeRow, "entries limit name"),
     "affine": (Affine, "terms constant"),
     "frame": (Frame, "origin basis distinct"),
+    "indicator": (Indicator, "column value row"),
+    "sos": (Sos, "order columns name"),
+    "semi": (Semi, "column lower upper name"),
+    "product row": (ProductRow, "row monomials"),
 }
 _TAGS = {kind: tag for tag, (kind, _) in _RECORDS.items()}
 
@@ -64,6 +69,12 @@ def decode(data: Any) -> Any:
 
 def canonical(data: Any) -> str:
     return json.dumps(data, sort_keys=True, separators=(",", ":"))
+
+
+def fingerprint(model: Model) -> str:
+    """Searches see no logic, so a `model` record leaves it out. Here it counts, if there is any."""
+    monomials = model.objective.monomials if model.objective else {}
+    return digest(encode((model, model.logic, monomials) if model.has_logic else model))
 
 
 def digest(data: Any) -> str:

@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Iterator
 from typing import Any
 
-from lexpoint.checkpoints.codec import canonical, decode, digest, encode
+from lexpoint.checkpoints.codec import canonical, decode, digest, encode, fingerprint
 from lexpoint.checkpoints.journal import Journal, Output
 from lexpoint.errors import InputError, InputWarning
 from lexpoint.formats.output import replacing
@@ -29,7 +29,7 @@ class Checkpoint(Journal):
     ) -> None:
         self._path, self._name, self._output = path, display_name(path), output
         self._identity = {
-            "problem": digest(encode(model)),
+            "problem": fingerprint(model),
             "question": {name: encode(value) for name, value in question.items() if value is not None},
         }
         self._entries: dict[str, Any] = {}
@@ -59,7 +59,7 @@ class Checkpoint(Journal):
         self._kept = self._state()
 
     def name_for(self, kind: str, model: Model) -> str:
-        return f"{kind} {digest(encode(model))}"
+        return f"{kind} {fingerprint(model)}"
 
     def tick(self) -> None:
         if (began := time.monotonic()) >= self._due:

@@ -7,7 +7,7 @@ from typer import Argument
 
 from lexpoint.cli.answers import readable
 from lexpoint.cli.messages import Exit, printable
-from lexpoint.cli.options import ModelFile, Shared
+from lexpoint.cli.options import ModelFile, Shared, Tolerance
 from lexpoint.cli.session import running
 from lexpoint.cli.signals import interruptible
 from lexpoint.errors import InputError
@@ -40,6 +40,7 @@ def check(
         Argument(metavar="SOLUTION", help="What solve or list wrote, a .sol file, or a bare row of values."),
     ],
     *,
+    tolerance: Tolerance = None,
     shared: Shared,
 ) -> int:
     """Check a solution exactly, and say what it misses.
@@ -55,7 +56,7 @@ def check(
     kind = shared.output_kind("text")
     with running(shared) as session:
         sink = session.open(shared.output, file, solution)
-        model = session.read_model(file)
+        model = session.read_model(file, tolerance)
         with interruptible(session.budget):
             points = read_solutions(solution, model, session.budget)
             misses = [

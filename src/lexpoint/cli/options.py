@@ -15,6 +15,9 @@ ModelFile = Annotated[str, Argument(metavar="FILE", help="The model; - is standa
 Start = Annotated[
     str | None, Option(metavar="1,0,-2", help="Descend from this point, given in the file's variable order.")
 ]
+Tolerance = Annotated[
+    str | None, Option(metavar="1e-6", help="Widen both sides of each row by this much. Bounds stay.")
+]
 Limit = Annotated[int | None, Option(min=0, metavar="N", help="Stop after this many.")]
 
 _KINDS = {".sol": "sol", ".csv": "csv", ".json": "json", ".jsonl": "json", ".ndjson": "json"}

@@ -9,11 +9,22 @@ import lexpoint
 from lexpoint.budget import Halt
 from lexpoint.cli.answers import header_lines, result_lines
 from lexpoint.cli.listing import write_listing
-from lexpoint.cli.options import Limit, LongRun, ModelFile, Search, Shared, Start, parse_names, parse_start
+from lexpoint.cli.options import (
+    Limit,
+    LongRun,
+    ModelFile,
+    Search,
+    Shared,
+    Start,
+    Tolerance,
+    parse_names,
+    parse_start,
+)
 from lexpoint.cli.session import EXIT_CODES, REASONS, UNREAD, Session, running
 from lexpoint.cli.sink import Sink, refuse_overwriting
 from lexpoint.errors import InputError
-from lexpoint.result import Status, Stopped
+from lexpoint.model import Model
+from lexpoint.result import Result, Status, Stopped
 
 Optimal = Annotated[bool, Option("--optimal", help="Only the optima; otherwise the objective is ignored.")]
 Only = Annotated[str | None, Option(metavar="a,b", help="The distinct values of just these variables.")]
@@ -24,6 +35,7 @@ def solve(
     *,
     feasibility: Annotated[bool, Option("--feasibility", help="Ignore the objective.")] = False,
     start: Start = None,
+    tolerance: Tolerance = None,
     shared: Shared,
     search: Search,
     long_run: LongRun,
@@ -38,7 +50,9 @@ def solve(
       lexpoint solve model.lp --time-limit 60 --output best.sol
     """
     options = {"feasibility": feasibility, "start": parse_start(start)} | search.keywords()
-    return _answer("solve", file, options, shared.output_kind("text", "sol", "csv"), shared, long_run)
+    return _answer(
+        "solve", file, tolerance, options, shared.output_kind("text", "sol", "csv"), shared, long_run
+    )
 
 
 def count(
@@ -46,6 +60,7 @@ def count(
     *,
     optimal: Optimal = False,
     only: Only = None,
+    tolerance: Tolerance = None,
     shared: Shared,
     search: Search,
     long_run: LongRun,
@@ -57,7 +72,7 @@ def count(
       lexpoint count model.lp --only x,y --json
     """
     options = {"optimal": optimal, "only": parse_names(only)} | search.keywords()
-    return _answer("count", file, options, shared.output_kind("text"), shared, long_run)
+    return _answer("count", file, tolerance, options, shared.output_kind("text"), shared, long_run)
 
 
 def list_points(
@@ -67,6 +82,7 @@ def list_points(
     ordered: Annotated[bool, Option("--ordered", help="In descending lexicographic order.")] = False,
     optimal: Optimal = False,
     only: Only = None,
+    tolerance: Tolerance = None,
     shared: Shared,
     search: Search,
     long_run: LongRun,
@@ -88,8 +104,8 @@ def list_points(
     with running(shared) as session:
         sink = _open_output(session, file, long_run)
         options["_output"] = (kind, sink) if sink.can_resume else None
-        problem = lexpoint.Problem._of(session.read_model(file))
-        with lexpoint.points(problem, **options, **session.keywords()) as points:
+        model = session.read_model(file, tolerance)
+        with lexpoint.points(lexpoint.Problem._of(model), **options, **session.keywords()) as points:
             write_listing(points.batches(), points.names, kind, sink)
             result = points.result
         if result.stopped != Stopped.DONE:
@@ -98,12 +114,14 @@ def list_points(
             )
         elif result.status == Status.INFEASIBLE:
             session.display.note("there are no points")
+        _note_rounding(session, model, result, tolerance)
         return EXIT_CODES[result.stopped]
 
 
 def _answer(
     question: Literal["solve", "count"],
     file: str,
+    tolerance: str | None,
     options: dict[str, Any],
     kind: str,
     shared: Shared,
@@ -114,10 +132,11 @@ def _answer(
     with running(shared) as session:
         sink, model = _open_output(session, file, long_run), UNREAD
         try:
-            model = session.read_model(file)
+            model = session.read_model(file, tolerance)
             result = getattr(lexpoint, question)(lexpoint.Problem._of(model), **options, **session.keywords())
         except Halt as halt:
             result = replace(session.nothing_known(halt), count=0 if question == "count" else None)
+        _note_rounding(session, model, result, tolerance)
         if sink.path is None:
             sink.write_all(result_lines(kind, result, model))
             return EXIT_CODES[result.stopped]
@@ -129,6 +148,17 @@ def _answer(
             raise
         session.print(printed if shared.json else header_lines(result))
         return EXIT_CODES[result.stopped]
+
+
+def _note_rounding(session: Session, model: Model, result: Result, tolerance: str | None) -> None:
+    if result.status == Status.INFEASIBLE and tolerance is None:
+        from lexpoint.tolerance import likely_tolerance
+
+        if amount := likely_tolerance(model):
+            session.display.note(
+                "the numbers are taken exactly as written, and some look rounded; "
+                f"a tolerance may be what you want, as in --tolerance {amount}"
+            )
 
 
 def _open_output(session: Session, file: str, long_run: LongRun) -> Sink:

@@ -19,6 +19,7 @@ from lexpoint.cli.sink import Sink, refuse_overwriting
 from lexpoint.errors import InputError, InputWarning
 from lexpoint.formats import read_model
 from lexpoint.model import Model
+from lexpoint.options import read_tolerance
 from lexpoint.result import Result, Status, Stopped
 
 EXIT_CODES = {
@@ -61,9 +62,14 @@ class Session:
         """Write these lines to standard output."""
         self.open(None).write_all(lines)
 
-    def read_model(self, source: str) -> Model:
+    def read_model(self, source: str, tolerance: str | None = None) -> Model:
         with interruptible(self.budget):
-            return read_model(source, self.shared.format, self.budget)
+            if tolerance is None:
+                return read_model(source, self.shared.format, self.budget)
+            from lexpoint.tolerance import widened
+
+            amount = read_tolerance(tolerance)
+            return widened(self.read_model(source), amount)
 
     def keywords(self, at_most: float = math.inf) -> dict[str, Any]:
         """The library's options for a question that may use the time that is left, or `at_most` seconds."""

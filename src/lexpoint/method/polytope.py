@@ -62,6 +62,10 @@ class Polytope:
     def of(cls, model: Model, budget: Budget, lp: str, *, by_width: bool = False) -> "Polytope | None":
         """The model's polytope, in its own order or narrowest first; None if it has no real point."""
         model = replace(model, objective=None)
+        if model.logic:
+            raise UnsupportedError(
+                f"the paper's path needs a convex set, and {quoted(model.logic[0].name)} is a logical constraint"
+            )
         if model.convex:
             from lexpoint.method.convex import convex_region
 

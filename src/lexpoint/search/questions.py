@@ -1,6 +1,7 @@
 """The three questions, asked of a model within a session. A `Halt` passes through them."""
 
 from collections.abc import Generator, Iterator, Sequence
+from dataclasses import replace
 
 from lexpoint.errors import InputError, UnsupportedError
 from lexpoint.model import Model, Point
@@ -13,16 +14,20 @@ from lexpoint.search.listing import list_points
 from lexpoint.search.optimising import at_value, optimise
 from lexpoint.search.ordering import ordered_points
 from lexpoint.search.parts import part_of
+from lexpoint.search.region import checked
 from lexpoint.search.session import Session
 
 
 def solve(model: Model, session: Session, start: Sequence[Rational] | None) -> Status:
-    """The point, objective and bound are left in `session.known`."""
+    """The point, objective and bound are left in `session.known`. Helper variables may follow the point."""
     integers = [column for column in range(model.size) if model.integer[column]]
     model = part_of(model, integers, session.options.part, session.budget)
-    if start is None and model.objective is not None:
-        return optimise(model, session)
-    session.known.point = find(model, session) if start is None else _largest_up_to(model, start, session)
+    if start is not None:
+        session.known.point = _largest_up_to(model, integers, start, session)
+    elif model.objective is not None:
+        return optimise(_linear(model, session), session)
+    else:
+        session.known.point = find(_linear(model, session), session)
     return Status.INFEASIBLE if session.known.point is None else Status.FEASIBLE
 
 
@@ -50,13 +55,17 @@ def batches(
         if chosen == Status.UNBOUNDED:
             raise UnsupportedError("the objective is unbounded, so no point is optimal; bound the variables")
         return
-    model = chosen
     if session.options.method == "paper":
-        yield from _by_the_paper(model, shown, session, ordered)
-    elif ordered:
-        yield from ordered_points(model, shown, session, limit)
+        found = _by_the_paper(chosen, shown, session, ordered)
     else:
-        yield from list_points(model, shown, session, limit)
+        found = (ordered_points if ordered else list_points)(chosen, shown, session, limit)
+    for batch in found:
+        if model.has_logic:
+            batch = batch[:, : model.size]
+            for point in batch.tolist():
+                session.budget.check()
+                checked(model, tuple(point))
+        yield batch
 
 
 def status_of(session: Session) -> Status:
@@ -70,23 +79,33 @@ def _chosen(model: Model, session: Session, shown: list[int], optimal: bool) -> 
     """The points to count or list, or why no point is optimal. A part has its share of the whole's optima."""
     known, part = session.known, part_of(model, shown, session.options.part, session.budget)
     if not optimal or model.objective is None:
-        return part
+        return _linear(replace(part, objective=None), session)
     if (optimum := session.journal.get("optimum")) is not None:
         known.objective = known.bound = optimum
-    elif (status := optimise(model, session)) != Status.OPTIMAL:
+    elif (status := optimise(_linear(model, session), session)) != Status.OPTIMAL:
         return status
     assert known.objective is not None
     session.journal.keep("optimum", known.objective)
-    return at_value(part, known.objective)
+    return at_value(_linear(part, session), known.objective)
 
 
-def _largest_up_to(model: Model, start: Sequence[Rational], session: Session) -> Point | None:
+def _linear(model: Model, session: Session) -> Model:
+    if not model.has_logic:
+        return model
+    from lexpoint.logic.linearising import linearised
+
+    return linearised(model, session.budget)
+
+
+def _largest_up_to(
+    model: Model, shown: list[int], start: Sequence[Rational], session: Session
+) -> Point | None:
     from lexpoint.method.walk import descend, integer_values
 
-    values = integer_values(model, start)
+    values, size, model = integer_values(model, start), model.size, _linear(model, session)
     if session.options.method == "paper":
+        start = [*(values or ()), *(high or 0 for high in model.upper[size:])]
         return next(descend(model, session.budget, start=start, lp=session.options.lp), None)
-    shown = [column for column in range(model.size) if model.integer[column]]
     for batch in ordered_points(model, shown, session, 1, values):
         if len(batch):
             return tuple(batch[0].tolist())
