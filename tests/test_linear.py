@@ -9,11 +9,13 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from flint import fmpq, fmpq_mat
 
+from lexpoint import aside, isolated
 from lexpoint.budget import Budget, Halt
-from lexpoint.linear import LinearProgram, Optimum, Ray, elimination, program
+from lexpoint.linear import LinearProgram, Optimum, Ray, elimination, interior, program
 from lexpoint.model import Row
 
 
@@ -219,3 +221,38 @@ def test_a_tiny_program_imports_no_solver():
 def test_a_solver_that_gives_up_at_once_changes_no_answer(monkeypatch):
     monkeypatch.setattr("highspy.Highs.run", lambda self: None)
     assert odd_cycle(31, Budget()).ceiling(dict.fromkeys(range(31), 1)) == Fraction(31, 2)
+
+
+def test_a_run_that_was_abandoned_keeps_its_solver_to_itself(monkeypatch):
+    cancel, released, solvers = threading.Event(), threading.Event(), []
+    lp = odd_cycle(31, Budget(None, cancel))
+    with monkeypatch.context() as patch:
+        patch.setattr(
+            "highspy.Highs.run", lambda self: [solvers.append(self), cancel.set(), released.wait(60)]
+        )
+        with pytest.raises(Halt):
+            lp.maximize({0: 1})
+    cancel.clear()
+    assert lp.maximize(dict.fromkeys(range(31), 1)).value == Fraction(31, 2)
+    released.set()
+    assert solvers[0].getInfo().simplex_iteration_count <= 0
+
+
+def test_an_error_on_the_other_thread_is_the_callers():
+    with pytest.raises(ZeroDivisionError):
+        aside.call(lambda: 1 // 0, Budget(), lambda: None)
+
+
+@pytest.mark.parametrize("limit", [None, "_MOST_NONZEROS", "_MOST_ORDER"])
+def test_clarabel_takes_a_large_program_to_a_child_process(monkeypatch, limit):
+    """The point of the unit disc with x = y that is nearest to (3, 3)."""
+    children, call = [], isolated.call
+    monkeypatch.setattr(
+        isolated, "call", lambda *given, budget: children.append(1) or call(*given, budget=budget)
+    )
+    if limit:
+        monkeypatch.setattr(interior, limit, 1)
+    matrix = np.array([[1.0, -1], [0, 0], [-1, 0], [0, -1]])
+    disc = interior.ConicProgram(np.array([-3.0, -3]), matrix, np.array([0.0, 1, 0, 0]), 1, 0, [3], np.eye(2))
+    assert interior.minimize(disc, Budget()).point == pytest.approx([math.sqrt(0.5)] * 2)
+    assert bool(children) == bool(limit)

@@ -1,13 +1,15 @@
 """Proposals from HiGHS's simplex method, warm-started from one run to the next."""
 
 import itertools
-from collections.abc import Sequence
+import threading
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import highspy
 
+from lexpoint import aside
 from lexpoint.budget import Budget
-from lexpoint.linear.proposer import Claim, Proposer, is_spent
+from lexpoint.linear.proposer import Claim, Proposer
 from lexpoint.linear.system import System
 
 _OPTIONS: dict[str, Any] = {
@@ -39,6 +41,7 @@ class Highs(Proposer):
         self.highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
         self.costs: dict[int, float] = {}
         self.is_watched = False
+        self.stop = threading.Event()
 
     def _change_bounds(self, variables: list[int]) -> None:
         columns = [j for j in variables if j < self.system.size]
@@ -54,8 +57,8 @@ class Highs(Proposer):
         self.highs.addRows(count, self.lower[-count:], self.upper[-count:], total, starts, indices, values)
         self.highs.setOptionValue("simplex_iteration_limit", 1000 + _ITERATIONS_PER_VARIABLE * variables)
         if variables > _WATCHED_VARIABLES and not self.is_watched:
-            budget = self.budget
-            self.highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(is_spent(budget)))
+            stop = self.stop
+            self.highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
             self.is_watched = True
 
     def _run(self, costs: dict[int, float]) -> Claim:
@@ -63,14 +66,19 @@ class Highs(Proposer):
             changes = dict.fromkeys(self.costs, 0.0) | costs
             self.highs.changeColsCost(len(changes), list(changes), list(changes.values()))
             self.costs = costs
-        if self.highs.run() == highspy.HighsStatus.kError:
-            # HiGHS refuses to run on one thread where the caller has used it with more.
-            self.highs.setOptionValue("threads", 0)
-            self.highs.run()
-        self.budget.check()
+        self._aside(self.highs.run)
         self.solution = self.highs.getSolution()
         self.claim = _CLAIMS.get(self.highs.getModelStatus(), Claim.OTHER)
         return self.claim
+
+    def _aside(self, solve: Callable[[], Any]) -> Any:
+        """HiGHS fixes its number of threads once for each calling thread, and that choice is the user's."""
+        return aside.call(solve, self.budget, self._abandon)
+
+    def _abandon(self) -> None:
+        """Start afresh, since the solver is in use until its run has stopped."""
+        self.stop.set()
+        Highs.__init__(self, self.system, self.budget)
 
     def point(self) -> Sequence[float]:
         return self.solution.col_value if self.solution.value_valid else [0.0] * self.system.size
@@ -81,7 +89,7 @@ class Highs(Proposer):
     def _duals(self) -> Sequence[float]:
         if self.claim is not Claim.EMPTY:
             return self.solution.row_dual
-        _, exists, ray = self.highs.getDualRay()
+        _, exists, ray = self._aside(self.highs.getDualRay)  # It may solve again.
         return (-ray).tolist() if exists else []
 
     def basic(self) -> Sequence[int]:

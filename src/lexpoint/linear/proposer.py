@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from enum import Enum
 
-from lexpoint.budget import Budget, Halt
+from lexpoint.budget import Budget
 from lexpoint.linear.system import Form, System
 from lexpoint.model import Side
 from lexpoint.rational import Rational, ratio
@@ -28,15 +28,6 @@ def _shift(form: Form) -> int:
     """The power of two that centres the form's coefficients on 1."""
     bits = [coefficient.bit_length() for coefficient in form.values()] or [1]
     return max((min(bits) + max(bits)) // 2 - 1, max(bits) - _SPAN_BITS)
-
-
-def is_spent(budget: Budget) -> bool:
-    """Whether to stop, for a solver's callback, through which `Halt` cannot pass."""
-    try:
-        budget.check()
-    except Halt:
-        return True
-    return False
 
 
 def _scaled(form: Form, shift: int) -> list[float]:

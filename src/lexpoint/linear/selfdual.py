@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-import clarabel
 import numpy as np
 from scipy import linalg, sparse
 
 from lexpoint.budget import Budget
-from lexpoint.linear.proposer import Claim, Proposer, is_spent
+from lexpoint.linear import interior
+from lexpoint.linear.proposer import Claim, Proposer
 from lexpoint.linear.system import System
 
 _CLAIMS = {
@@ -24,10 +24,6 @@ class SelfDual(Proposer):
     def __init__(self, system: System, budget: Budget) -> None:
         super().__init__(system, budget)
         self.matrix = sparse.eye_array(system.size, format="csr")  # Every variable, in terms of the columns.
-        self.settings = clarabel.DefaultSettings()
-        self.settings.verbose = False
-        self.settings.max_threads = 1
-        self.settings.tol_feas = self.settings.tol_gap_abs = self.settings.tol_gap_rel = 1e-10
 
     def _add_rows(self, rows: list[tuple[list[int], list[float]]]) -> None:
         starts = np.cumsum([0, *(len(indices) for indices, _ in rows)])
@@ -52,22 +48,19 @@ class SelfDual(Proposer):
         self.sides = np.where(self.signs > 0, upper[self.variables], -lower[self.variables])
         self.constraints = self.matrix[self.variables].tocsc()
         self.constraints.data *= self.signs[self.constraints.indices]
-        equations = len(groups[0])
-        self.cones = [clarabel.ZeroConeT(equations), clarabel.NonnegativeConeT(len(self.sides) - equations)]
+        self.equations = len(groups[0])
 
     def _run(self, costs: dict[int, float]) -> Claim:
         size = self.system.size
         linear = np.zeros(size)
         linear[list(costs)] = list(costs.values())
-        solver = clarabel.DefaultSolver(
-            sparse.csc_array((size, size)), -linear, self.constraints, self.sides, self.cones, self.settings
+        program = interior.ConicProgram(
+            -linear, self.constraints, self.sides, self.equations, len(self.sides) - self.equations
         )
-        solver.set_termination_callback(lambda _: is_spent(self.budget))
-        solution = solver.solve()
-        self.budget.check()
-        self.values = self.matrix @ _tamed(solution.x)
-        self.duals = np.bincount(self.variables, self.signs * _tamed(solution.z), len(self.lower))
-        return _CLAIMS.get(str(solution.status), Claim.OTHER)
+        guess = interior.minimize(program, self.budget)
+        self.values = self.matrix @ _tamed(guess.point)
+        self.duals = np.bincount(self.variables, self.signs * _tamed(guess.duals), len(self.lower))
+        return _CLAIMS.get(guess.status, Claim.OTHER)
 
     def point(self) -> Sequence[float]:
         return self.values[: self.system.size].tolist()
