@@ -1,8 +1,11 @@
 import contextlib
+import multiprocessing
 import os
+import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 from concurrent.futures import Future
 
@@ -177,8 +180,12 @@ def test_an_unreachable_scheduler_is_named(monkeypatch):
             check("count", scheduler=address)
 
 
-def test_the_local_cluster_listens_on_loopback_alone():
+def test_the_local_cluster_listens_on_loopback_alone_and_leaves_no_trace(monkeypatch):
     psutil, hosts = pytest.importorskip("psutil"), []
+    for name in ("PYTHONHASHSEED", "OMP_NUM_THREADS"):
+        monkeypatch.delenv(name, raising=False)
+    multiprocessing.set_start_method(None, force=True)
+    environment = dict(os.environ)
 
     def look(progress):
         if progress.points and not hosts:
@@ -187,3 +194,95 @@ def test_the_local_cluster_listens_on_loopback_alone():
 
     check("count", scheduler="local", threads=1, progress=look)
     assert set(hosts) == {"127.0.0.1"}
+    assert dict(os.environ) == environment
+    assert multiprocessing.get_start_method(allow_none=True) is None
+    assert multiprocessing.active_children() == []
+
+
+def test_a_busy_local_worker_is_not_waited_for(monkeypatch, tmp_path):
+    class Stubborn:
+        def run(self, mark, budget):
+            mark.touch()
+            time.sleep(600)
+
+    close = distributed.Nanny.close
+    monkeypatch.setattr(distributed.Nanny, "close", lambda self, **keywords: close(self, timeout=600))
+    executor = cluster.Cluster(Options(scheduler="local"), budget := Budget())
+    executor.submit(Stubborn(), mark := tmp_path / "begun", budget)
+    until(mark.exists)
+    executor.close()
+    assert multiprocessing.active_children() == []
+
+
+SCHEDULER = """
+import asyncio, distributed
+async def serve():
+    place = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "dashboard": False}
+    async with distributed.Scheduler(port=0, **place) as scheduler:
+        print(scheduler.address, flush=True)
+        await scheduler.finished()
+asyncio.run(serve())
+"""
+
+
+@pytest.fixture
+def scheduler():
+    """A process with no workers, and its address."""
+    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "text": True}
+    with subprocess.Popen([sys.executable, "-c", SCHEDULER], **streams) as process:
+        try:
+            yield process, process.stdout.readline().strip()
+        finally:
+            process.kill()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs SIGSTOP")
+@pytest.mark.parametrize("way", ["scheduler", "client"])
+def test_a_paused_scheduler_holds_up_no_stop(scheduler, monkeypatch, way):
+    """Dask's own timeouts are put out of reach, so that only the stop can end a wait."""
+    process, address = scheduler
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 600)
+    submit, close = cluster.Cluster.submit, distributed.Client.close
+
+    def count(is_paused_at_once):
+        cancel, results = threading.Event(), []
+
+        def pause():
+            process.send_signal(signal.SIGSTOP)
+            threading.Timer(0.3, cancel.set).start()
+
+        def run():
+            results.append(lexpoint.count(problem_of(*DATA), cancel=cancel, **where))
+
+        with monkeypatch.context() as patch:
+            patch.setattr(cluster.Cluster, "submit", lambda *given: [submit(*given), pause()][0])
+            patch.setattr(distributed.Client, "close", lambda self: [resumed.wait(), close(self)])
+            resumed = threading.Event()
+            if is_paused_at_once:
+                pause()
+            (thread := threading.Thread(target=run, daemon=True)).start()
+            thread.join(60)
+            process.send_signal(signal.SIGCONT)
+            resumed.set()
+        return [result.stopped for result in results]
+
+    with distributed.Client(address, set_as_default=False) as client:
+        where = {way: client if way == "client" else address}
+        assert count(is_paused_at_once=True) == count(is_paused_at_once=False) == ["interrupted"]
+        until(lambda: "lexpoint-cluster" not in [thread.name for thread in threading.enumerate()])
+
+
+def test_a_scheduler_that_dies_is_an_error(scheduler, monkeypatch):
+    process, address = scheduler
+    submit = cluster.Cluster.submit
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 2)
+    monkeypatch.setattr(cluster.Cluster, "submit", lambda *given: [submit(*given), process.kill()][0])
+    with pytest.raises(lexpoint.LexpointError, match="connection to the Dask scheduler was lost"):
+        check("count", scheduler=address, time_limit=120)
+
+
+def test_a_closed_client_is_an_error(farm):
+    with distributed.Client(farm.client.scheduler.address, set_as_default=False) as client:
+        pass
+    with pytest.raises(lexpoint.LexpointError, match="connection to the Dask scheduler was lost"):
+        check("count", client=client)

@@ -1,17 +1,21 @@
 """Running slices and probes on a Dask cluster."""
 
 import asyncio
+import atexit
 import collections
 import contextlib
 import logging
+import multiprocessing
+import os
 import pickle
 import pkgutil
+import signal
 import threading
 import time
 import uuid
 import weakref
-from collections.abc import Iterator
-from concurrent.futures import CancelledError, Future
+from collections.abc import Coroutine, Iterator
+from concurrent.futures import CancelledError, Future, wait
 from typing import TYPE_CHECKING, Any
 
 from lexpoint.budget import Budget, Halt
@@ -25,6 +29,8 @@ if TYPE_CHECKING:
     from lexpoint.search.executors import Target
 
 _CONNECT_SECONDS = 5
+_CLOSE_SECONDS = 0.3  # A scheduler that answers needs a third of this.
+_POLL_SECONDS = 0.02
 _CENSUS_SECONDS = 0.5
 _SLICES_PER_SECOND = 64
 _VERSION = "lexpoint:__version__"
@@ -36,37 +42,40 @@ def slice_work(workers: int) -> int:
 
 
 class Cluster:
-    """An `Executor`. All that it leaves on the cluster hangs on futures, so it goes when the client does."""
+    """An `Executor`. All that it leaves on the cluster hangs on futures, so it goes when the client does.
+
+    The scheduler may fall silent at any time, so the caller's thread never waits for it without a limit.
+    """
 
     def __init__(self, options: Options, budget: Budget) -> None:
-        self._distributed = require("distributed", "dask")
         self._parcels: weakref.WeakKeyDictionary[Target, Any] = weakref.WeakKeyDictionary()
         self._running: set[Future[Any]] = set()
-        self._checks: dict[str, Any] = {}
-        self._admitted: set[str] = set()
+        self._census: Future[dict[str, int]] | None = None
+        self._census_due = 0.0
+        self._threads: dict[str, int] | None = None
+        self._checks: dict[str, Future[str]] = {}
         self._seats: collections.Counter[str] = collections.Counter()
         self._free: collections.deque[str] = collections.deque()
-        self._threads = 0
-        self._counted = 0.0
-        with contextlib.ExitStack() as stack:
-            self._client = options.client or self._connect(options, stack)
-            if not isinstance(self._client, self._distributed.Client) or self._client.asynchronous:
-                raise InputError("client must be a dask.distributed.Client, and not an asynchronous one")
-            stack.callback(self._release)
-            self._take_census()
-            while self._checks and time.monotonic() < self._counted + _CONNECT_SECONDS:
+        self._connection: _Connection | None = None
+        try:
+            if options.client is None:
+                self._connection = _Connection(options)
+                self._client = self._connection.client(budget)
+            else:
+                self._client = _usable(options.client)
+            patience = time.monotonic() + _CONNECT_SECONDS
+            while not self._take_census() and time.monotonic() < patience:
                 budget.check()
-                time.sleep(0.02)
-                self._admit_checked()
-            self._take_census()
-            self._stack = stack.pop_all()
+                time.sleep(_POLL_SECONDS)
+        except BaseException:
+            self.close()
+            raise
 
     @property
     def workers(self) -> int:
         """With none yet, one request waits on the scheduler for the first."""
-        if time.monotonic() >= self._counted + _CENSUS_SECONDS:
-            self._take_census()
-        return max(self._threads, 1)
+        self._take_census()
+        return max(self._seats.total() // 2, 1)
 
     @property
     def capacity(self) -> int:
@@ -79,77 +88,72 @@ class Cluster:
 
     def submit(self, target: "Target", request: Any, budget: Budget) -> "Future[Any]":
         """The budget stays here: cancelling the future is what stops the worker."""
-        with _connected():
+        with self._connected():
             if target not in self._parcels:
                 self._parcels[target] = self._submit(_Parcel, _packed(target), __version__)
             # Left to itself, the scheduler would favour the workers that hold the parcel already.
             seat = self._take_seat()
             place = {"workers": [seat], "allow_other_workers": True} if seat else {}
             task = self._submit(_run, self._parcels[target], pickle.dumps(request), **place)
-        future = asyncio.run_coroutine_threadsafe(self._outcome(task, seat), self._client.loop.asyncio_loop)
-        self._running.add(future)
-        future.add_done_callback(self._running.discard)
-        return future
+            return self._start(self._outcome(task, seat))
 
     def close(self) -> None:
-        self._stack.close()
-
-    def _connect(self, options: Options, stack: contextlib.ExitStack) -> Any:
-        address = options.scheduler
-        if address == "local":
-            address = stack.enter_context(
-                self._distributed.LocalCluster(
-                    n_workers=options.threads,
-                    threads_per_worker=1,
-                    host="127.0.0.1",
-                    dashboard_address="127.0.0.1:0",
-                    scheduler_kwargs={"dashboard": False},
-                    memory_limit=0,
-                    silence_logs=logging.CRITICAL + 1,  # Closing with slices under way is logged as critical.
-                )
-            )
-        try:
-            client = self._distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError, TypeError, RuntimeError) as error:
-            cause = str(error).partition("\n")[0] or "no answer"
-            raise InputError(f"cannot reach a Dask scheduler at {options.scheduler}: {cause}") from None
-        stack.callback(client.close)
-        return client
+        for future in self._running.copy():
+            future.cancel()
+        with contextlib.suppress(RuntimeError):  # The client is closed already.
+            for task in self._parcels.values():
+                task.release()
+        if self._connection is not None:
+            self._connection.close()
 
     def _submit(self, function: Any, *arguments: Any, **options: Any) -> Any:
         key = f"lexpoint_{function.__name__.strip('_').lower()}-{uuid.uuid4().hex}"
         return self._client.submit(function, *arguments, key=key, **options)
 
-    def _take_census(self) -> None:
-        """Give each worker two seats for a thread, once it has shown that it runs this release."""
-        with _connected():
-            threads = self._client.nthreads()
-            self._admitted &= threads.keys()
-            self._checks = {
-                address: self._checks.get(address)
-                or self._submit(pkgutil.resolve_name, _VERSION, workers=[address], priority=1)
-                for address in threads.keys() - self._admitted
-            }
-            self._admit_checked()
-        for address in self._admitted - self._seats.keys():
-            self._seats[address] = 2 * threads[address]
-            self._free.extend([address] * threads[address])
-            self._free.extendleft([address] * threads[address])
-        self._seats = collections.Counter({address: self._seats[address] for address in self._admitted})
-        self._threads, self._counted = self._seats.total() // 2, time.monotonic()
+    def _start(self, work: Coroutine[Any, Any, Any]) -> "Future[Any]":
+        """Run on the client's own thread."""
+        future = asyncio.run_coroutine_threadsafe(work, self._client.loop.asyncio_loop)
+        self._running.add(future)
+        future.add_done_callback(self._running.discard)
+        return future
 
-    def _admit_checked(self) -> None:
-        for address, check in list(self._checks.items()):
-            if check.status in ("finished", "error"):
-                try:
-                    version = check.result(timeout=_CONNECT_SECONDS)
-                except (ImportError, AttributeError):
-                    version = None
-                except (TimeoutError, self._distributed.KilledWorker):
-                    continue
-                _require_same(version, __version__, f"the Dask worker at {address}")
-                self._admitted.add(address)
-                del self._checks[address]
+    def _take_census(self) -> bool:
+        """Act on the answers that have come, and ask again when due. True if every known worker is seated."""
+        with self._connected():
+            if self._census is not None and self._census.done():
+                self._threads, self._census = self._census.result(), None
+                self._census_due = time.monotonic() + _CENSUS_SECONDS
+                self._check_versions(self._threads)
+            if self._census is None and time.monotonic() >= self._census_due:
+                self._census = self._start(self._client.nthreads(asynchronous=True))
+            if self._threads is None:
+                return False
+            for address in [address for address, check in self._checks.items() if check.done()]:
+                self._admit(address, self._threads[address])
+        return not self._checks
+
+    def _check_versions(self, threads: dict[str, int]) -> None:
+        """Forget the workers that have left, and ask the new ones for their release."""
+        for address in self._seats.keys() - threads.keys():
+            del self._seats[address]
+        for address in self._checks.keys() - threads.keys():
+            self._checks.pop(address).cancel()
+        for address in threads.keys() - self._seats.keys() - self._checks.keys():
+            task = self._submit(pkgutil.resolve_name, _VERSION, workers=[address], priority=1)
+            self._checks[address] = self._start(self._fetched(task))
+
+    def _admit(self, address: str, threads: int) -> None:
+        """Give a worker two seats for each thread, if it has shown that it runs this release."""
+        try:
+            version: str | None = self._checks.pop(address).result()
+        except (ImportError, AttributeError):
+            version = None
+        except require("distributed", "dask").KilledWorker:
+            return
+        _require_same(version, __version__, f"the Dask worker at {address}")
+        self._seats[address] = 2 * threads
+        self._free.extend([address] * threads)
+        self._free.extendleft([address] * threads)
 
     def _take_seat(self) -> str | None:
         while self._free:
@@ -158,36 +162,124 @@ class Cluster:
         return None
 
     async def _outcome(self, task: Any, seat: str | None) -> Any:
-        """On the client's own thread."""
         try:
-            # The client fetches several results in one shared call, which a cancelled wait would cancel for all.
-            [reply] = await asyncio.shield(asyncio.gather(task, return_exceptions=True))
-            with _connected():
-                if isinstance(reply, BaseException):
-                    raise reply
-                return pickle.loads(reply)
-        except self._distributed.KilledWorker:
+            return pickle.loads(await self._fetched(task))
+        except require("distributed", "dask").KilledWorker:
             raise LexpointError("several Dask workers in turn died on one slice; see their logs") from None
         finally:
-            task.release()
             if seat is not None:
                 self._free.append(seat)
 
-    def _release(self) -> None:
-        for future in self._running.copy():
-            future.cancel()
-        for task in [*self._parcels.values(), *self._checks.values()]:
+    async def _fetched(self, task: Any) -> Any:
+        try:
+            # The client fetches several results in one shared call, which a cancelled wait would cancel for all.
+            [reply] = await asyncio.shield(asyncio.gather(task, return_exceptions=True))
+            with self._connected():
+                if isinstance(reply, BaseException):
+                    raise reply
+                return reply
+        finally:
             task.release()
 
+    @contextlib.contextmanager
+    def _connected(self) -> Iterator[None]:
+        """A client that has closed fails in many ways, which differ among Dask's releases."""
+        try:
+            yield
+        except Exception as error:
+            if self._client.status == "running" and not isinstance(error, OSError | CancelledError):
+                raise
+            raise LexpointError("the connection to the Dask scheduler was lost") from None
 
-@contextlib.contextmanager
-def _connected() -> Iterator[None]:
-    from distributed.client import ClosedClientError
 
+class _Connection(threading.Thread):
+    """Opens a client, holds it and closes it. Each step may block, and the process can exit without them."""
+
+    def __init__(self, options: Options) -> None:
+        super().__init__(name="lexpoint-cluster", daemon=True)
+        self._options = options
+        self._client: Future[Any] = Future()
+        self._is_unwanted = threading.Event()
+        self.start()
+
+    def client(self, budget: Budget) -> Any:
+        while not wait([self._client], _POLL_SECONDS).done:
+            budget.check()
+        return self._client.result()
+
+    def close(self) -> None:
+        """What has not closed in a moment goes on closing. A local scheduler always answers, so it is awaited."""
+        is_prompt = self._options.scheduler == "local" and self._client.done()
+        self._end(_CONNECT_SECONDS if is_prompt else _CLOSE_SECONDS)
+
+    def _end(self, patience: float) -> None:
+        self._is_unwanted.set()
+        self.join(patience)
+
+    def run(self) -> None:
+        try:
+            with contextlib.ExitStack() as stack:
+                self._client.set_result(self._connect(stack))
+                self._is_unwanted.wait()
+        except BaseException as error:
+            if not self._client.done():  # A failure to close takes nothing from the answer.
+                self._client.set_exception(error)
+
+    def _connect(self, stack: contextlib.ExitStack) -> Any:
+        distributed, name = require("distributed", "dask"), self._options.scheduler
+        address: Any = name
+        if name == "local":
+            # Dask closes it too at exit, and fails if we are closing it meanwhile. The later handler runs first.
+            atexit.register(end := lambda: self._end(_CONNECT_SECONDS))
+            stack.callback(atexit.unregister, end)
+            address = stack.enter_context(_local(self._options.threads))
+            stack.callback(_end_workers, address)
+        try:
+            client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
+            cause = str(error).partition("\n")[0] or "no answer"
+            raise InputError(f"cannot reach a Dask scheduler at {name}: {cause}") from None
+        stack.callback(client.close)
+        return client
+
+
+def _usable(client: Any) -> Any:
+    if not isinstance(client, require("distributed", "dask").Client) or client.asynchronous:
+        raise InputError("client must be a dask.distributed.Client, and not an asynchronous one")
+    return client
+
+
+def _local(workers: int) -> Any:
+    """Worker processes on loopback. Dask sets up their start in our own process, which is undone afterwards."""
+    presets = require("dask", "dask").config.get("distributed.nanny.pre-spawn-environ")
+    variables = {name: os.environ.get(name) for name in (*presets, "PYTHONHASHSEED", "__DASK_PARENT_PID")}
+    start_method = multiprocessing.get_start_method(allow_none=True)
     try:
-        yield
-    except (OSError, CancelledError, ClosedClientError):
-        raise LexpointError("the connection to the Dask scheduler was lost") from None
+        return require("distributed", "dask").LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            scheduler_kwargs={"dashboard": False},
+            memory_limit=0,
+            silence_logs=logging.CRITICAL + 1,  # Closing with slices under way is logged as critical.
+        )
+    finally:
+        multiprocessing.set_start_method(start_method, force=True)
+        for name, value in variables.items():
+            if value is None:
+                os.environ.pop(name, None)
+            else:
+                os.environ[name] = value
+
+
+def _end_workers(local: Any) -> None:
+    """They hold nothing worth keeping, and Dask would wait four seconds for a busy one."""
+    for nanny in local.workers.values():
+        if pid := nanny.pid:
+            nanny.close_gracefully()  # So that it starts no other.
+            with contextlib.suppress(OSError):
+                os.kill(pid, signal.SIGTERM)
 
 
 def _packed(target: "Target") -> bytes:
