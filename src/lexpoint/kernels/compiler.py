@@ -1,16 +1,19 @@
 """How kernels are compiled and cached."""
 
+import contextlib
 import functools
 import gc
 import hashlib
+import pickle
 import re
+import zlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 from numba import types
-from numba.core import event
+from numba.core import caching, event, serialize
 from numba.extending import models, register_model, typeof_impl
 
 from lexpoint import budget
@@ -28,13 +31,11 @@ def kernel(function: Function) -> Function:
     """An entry point: called from Python without the GIL, and cached on disk."""
     # Numba notices a change only in the function's own file, so the cache's name covers what that imports.
     function.__qualname__ += "_" + _digest(function.__module__.rpartition(".")[2])
-    try:
-        dispatcher = _njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # Neither the install folder nor the user's cache folder is writable.
-        return _njit(**_OPTIONS)(function)
-    # Before it reads its cache, Numba imports all that it can compile, which takes 0.4 s. Kernels need none of it.
-    if load := getattr(getattr(dispatcher, "_cache", None), "_load_overload", None):
-        dispatcher._cache.load_overload = load
+    dispatcher = _njit(**_OPTIONS)(function)
+    with contextlib.suppress(
+        RuntimeError
+    ):  # Neither the install folder nor the user's cache folder is writable.
+        dispatcher._cache = _Cache(function)
     return dispatcher
 
 
@@ -45,6 +46,37 @@ def helper(function: Function) -> Function:
     template = dispatcher.get_call_template
     dispatcher.get_call_template = lambda args, kws: template(tuple(map(types.unliteral, args)), kws)
     return dispatcher
+
+
+class _Checksummed(caching.CompileResultCacheImpl):
+    """Damaged machine code would load, and then crash or give a wrong answer."""
+
+    def reduce(self, compiled: Any) -> tuple[int, bytes]:
+        content = serialize.dumps(super().reduce(compiled))
+        return zlib.crc32(content), content
+
+    def rebuild(self, context: Any, stored: tuple[int, bytes]) -> Any:
+        checksum, content = stored
+        return super().rebuild(context, pickle.loads(content)) if zlib.crc32(content) == checksum else None
+
+
+class _Cache(caching.FunctionCache):
+    """Whatever is wrong with its files costs only the time to compile."""
+
+    _impl_class: Any = _Checksummed
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            # The public method first imports all that Numba can compile, which takes 0.4 s. Kernels need none of it.
+            return self._load_overload(signature, context)
+        except Exception:
+            with contextlib.suppress(OSError):
+                self.flush()  # Saving reads the index too.
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with contextlib.suppress(Exception):
+            super().save_overload(signature, compiled)
 
 
 class _PackedTuple(types.NamedTuple):
@@ -101,4 +133,16 @@ class _Compiling(event.Listener):
                 gc.enable()
 
 
+class _Passing(event.Listener):
+    """Looks for Ctrl-C before each of the compiler's passes, since one function can take seconds."""
+
+    def on_start(self, _: Any) -> None:
+        if active := budget.active.get():
+            active.check()
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
 event.register("numba:compile", _Compiling())
+event.register("numba:run_pass", _Passing())
