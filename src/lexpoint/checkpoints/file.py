@@ -135,25 +135,36 @@ def _locked(path: str | os.PathLike[str]) -> Iterator[None]:
     name, lock = display_name(path), os.path.realpath(path) + ".lock"
     if os.path.exists(path) and not os.path.isfile(path):
         raise InputError(f"{name}: a checkpoint must be an ordinary file")
-    if sys.platform == "win32":
-        yield
-        return
-    import fcntl
-
     with contextlib.ExitStack() as stack:
         try:
             file = stack.enter_context(open(lock, "ab"))
         except OSError as error:
             raise InputError(f"{name}: cannot be written: {str(error.strerror).lower()}") from None
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            is_ours = os.path.samestat(os.fstat(file.fileno()), os.stat(lock))
-        except OSError as error:
-            is_ours = not isinstance(error, BlockingIOError | FileNotFoundError)
-        if not is_ours:
+        if not _acquire(file.fileno(), lock):
             raise InputError(f"{name}: another run is using this checkpoint")
         try:
             yield
         finally:
+            if sys.platform == "win32":
+                stack.close()  # An open file cannot be removed there, so nor can one that the next run holds.
             with contextlib.suppress(OSError):
                 os.remove(lock)
+
+
+def _acquire(descriptor: int, lock: str) -> bool:
+    """False if another run holds the file, or has removed it since it was opened."""
+    if sys.platform == "win32":
+        import msvcrt
+
+        try:
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)  # The file is empty, so all lock the same byte.
+        except OSError as error:
+            return not isinstance(error, PermissionError)
+        return True
+    import fcntl
+
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        return os.path.samestat(os.fstat(descriptor), os.stat(lock))
+    except OSError as error:
+        return not isinstance(error, BlockingIOError | FileNotFoundError)
