@@ -245,7 +245,12 @@ def test_a_paused_scheduler_holds_up_no_stop(scheduler, monkeypatch, way):
     submit, close = cluster.Cluster.submit, distributed.Client.close
 
     def count(is_paused_at_once):
-        cancel, results = threading.Event(), []
+        cancel, resumed, results = threading.Event(), threading.Event(), []
+
+        def stuck(client):
+            if client.status == "running":  # The garbage collector closes others again, on any thread.
+                resumed.wait()
+            close(client)
 
         def pause():
             process.send_signal(signal.SIGSTOP)
@@ -256,8 +261,7 @@ def test_a_paused_scheduler_holds_up_no_stop(scheduler, monkeypatch, way):
 
         with monkeypatch.context() as patch:
             patch.setattr(cluster.Cluster, "submit", lambda *given: [submit(*given), pause()][0])
-            patch.setattr(distributed.Client, "close", lambda self: [resumed.wait(), close(self)])
-            resumed = threading.Event()
+            patch.setattr(distributed.Client, "close", stuck)
             if is_paused_at_once:
                 pause()
             (thread := threading.Thread(target=run, daemon=True)).start()
