@@ -19,7 +19,7 @@ from lexpoint.kernels.propagation import (
     undo,
 )
 
-_POINT_LIMIT = 2**62
+_POINT_LIMIT = 2**62  # A run has at most 2^60 points, so one more still fits 64 bits.
 
 
 @packed

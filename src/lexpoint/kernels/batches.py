@@ -36,8 +36,8 @@ from lexpoint.kernels.vector import (
 )
 from lexpoint.kernels.walker import NODES, SUMMED, WORK, WORK_LIMIT, Errand, Walker, last_range, record
 
-_TRIALS = 192
-_ROOM = _TRIALS + FLOATS
+_TRIALS = 192  # Spreads a batch's fixed cost thinly; each trial takes memory for two vectors at each depth.
+_ROOM = _TRIALS + FLOATS  # `append_lanes` writes a whole vector past the last trial.
 _STEPS = np.arange(DOUBLES, dtype=np.float64)
 _ZERO = np.float32(0)
 
@@ -72,6 +72,7 @@ def new_levels(depths: int, geometry: Geometry) -> Levels:
 
 @helper
 def node_work(geometry: Geometry) -> int:
+    """A fixed cost, and about one unit for each vector of w."""
     return 8 + geometry.size // 7
 
 

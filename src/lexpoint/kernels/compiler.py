@@ -21,8 +21,9 @@ from lexpoint import budget
 Function = TypeVar("Function", bound=Callable[..., Any])
 Record = TypeVar("Record", bound=type)
 
-# No fastmath: the error bounds assume IEEE arithmetic in the order written. No reference counting: kernels
-# allocate nothing, and counting references to arrays would cost more than the work on them.
+# No fastmath: the cut-offs rely on infinities, NaNs and correctly rounded operations; `vector.py` allows only the
+# fusing of multiply-adds. No reference counting: kernels allocate nothing, and counting references to arrays
+# would cost more than the work on them.
 _njit: Any = numba.njit  # Its stubs leave out options that it takes.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 

@@ -30,10 +30,10 @@ from lexpoint.kernels.vector import (
     to_integers,
 )
 
-UNIT = 1024
+UNIT = 1024  # Of the fixed point: 10 bits of fraction leave 16 bits a range of 32 either way.
 
-_BATCH = 128
-_RANKS = 7  # Only this many values nearest to the offset are tried.
+_BATCH = 128  # A power of two, so that a mask gives a trial's parent.
+_RANKS = 7  # Only the value nearest to the offset and three on each side are tried, which bounds `_ROOM`.
 _ROOM = _BATCH * _RANKS
 _ROOT = _ROOM  # The trial of a node that has no parent.
 _PER_UNIT, _ONE, _NEVER = np.float32(1 / UNIT), np.float32(1), np.float32(np.inf)

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 Array = NDArray[Any]
 
-_VECTOR_BYTES = 32
-_CACHE_LINE = 64
+_VECTOR_BYTES = 32  # The width of a vector in `vector.py`.
+_CACHE_LINE = 64  # Aligned to this, no vector straddles two lines.
 
 
 def zeros(dtype: DTypeLike, *shape: int) -> Array:

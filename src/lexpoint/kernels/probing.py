@@ -18,7 +18,7 @@ from lexpoint.kernels.vector import (
     strides,
 )
 
-_EDGE = np.float32(1.001)
+_EDGE = np.float32(1.001)  # Points on a face must pass in single precision; an exact check follows.
 
 
 @helper

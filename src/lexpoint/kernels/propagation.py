@@ -17,7 +17,8 @@ COUNTERS = WORK, NODES, TRAIL, APPLIED, SKIPS, QUEUED, IS_EMPTY = range(7)
 """The entries of `State.counters`."""
 
 SKIP_LENGTH = 8
-"""A scan remembers to skip a constraint's leading fixed terms once there are this many."""
+"""A scan remembers to skip a constraint's leading fixed terms once there are this many. Fewer cost about as
+little to pass again as to record and undo."""
 
 QUEUED_THRESHOLD = 0
 """A queued constraint's threshold, which only a slack that ends the propagation falls below."""
@@ -25,10 +26,11 @@ QUEUED_THRESHOLD = 0
 EQUATION, DIVISOR, STRIDE, MULTIPLIER = range(4)
 """The columns of `System.congruences`."""
 
+# The fixed costs of a propagation, of a changed bound and of a scan, in the unit of `walks.base`.
 _NODE_WORK = 35
 _CHANGE_WORK = 10
 _SCAN_WORK = 10
-_CREEP_PER_NODE = 64
+_CREEP_PER_NODE = 64  # Bounds the work on a cycle of rows that shrinks wide ranges by only 1 a round.
 
 
 @packed
@@ -198,7 +200,7 @@ def aligned(system: System, state: State, coordinate: int, high: int) -> int:
 
 @helper
 def _product_modulo(left: int, right: int, modulus: int) -> int:
-    if modulus < 2**31:
+    if modulus < 2**31:  # The product is then below 2^62.
         return left * right % modulus
     product = 0
     while right:

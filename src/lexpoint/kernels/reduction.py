@@ -10,9 +10,9 @@ from lexpoint.kernels.enumeration import UNIT, Tree, advance, plant, read_leaf
 from lexpoint.kernels.memory import Array, zeros
 from lexpoint.kernels.vector import DOUBLES, at, load, spread, store, strides, total
 
-_LOVASZ = 0.99
+_LOVASZ = 0.99  # Nearly the strongest LLL; below 1, so that rounding does not swap equal vectors for ever.
 _MOST_SWAPS = 1_000_000  # Rounding can make LLL cycle.
-_LONGEST_BLOCK = 200_000_000  # Work on one block, which cannot be interrupted.
+_LONGEST_BLOCK = 200_000_000  # Work on one block, which cannot be interrupted: about 0.2 s.
 
 
 @packed
@@ -52,7 +52,7 @@ def _size_reduce(basis: Basis, vector: int, lowest: int) -> None:
     row = at(basis.triangle, vector)
     for earlier in range(vector - 1, lowest - 1, -1):
         length = at(basis.triangle, earlier)[earlier]
-        if abs(row[earlier]) > 0.51 * abs(length):
+        if abs(row[earlier]) > 0.51 * abs(length):  # Above a half, so that a tie cannot flip for ever.
             _subtract(basis, vector, earlier, np.rint(row[earlier] / length))
 
 

@@ -38,10 +38,10 @@ SCALE, COST, NEXT = range(3)
 _ROW, _SIGN, _RATIO = range(3)
 _COLUMN, _VALUE, _SCORE = range(3)
 _ZERO, _ONE = np.float32(0), np.float32(1)
-_TOLERANCE = np.float32(1e-5)
-_SMALL_PIVOT = np.float32(1e-3)
-_PERTURBATION = 1e-5
-LOOSE = np.float32(2)
+_TOLERANCE = np.float32(1e-5)  # Some 170 roundings of 1: a smaller excess may be only noise.
+_SMALL_PIVOT = np.float32(1e-3)  # Dividing by less would cost over three of the seven digits.
+_PERTURBATION = 1e-5  # Large enough to survive rounding, and too small to move the optimum much.
+LOOSE = np.float32(2)  # A power of two, so that changing the unit rounds nothing.
 
 
 @packed

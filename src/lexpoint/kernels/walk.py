@@ -27,6 +27,7 @@ _LONG_RANGE = 6.0  # From this many candidates on, it pays to work out how many 
 
 @helper
 def _pivot_work(simplex: Simplex, depth: int) -> int:
+    """A fixed cost, and a share for each vector of the tableau and of its two dense rows."""
     return 60 + (((simplex.rows + depth + 7) >> 3) + 2) * (simplex.columns - depth) * 5 // 8
 
 
@@ -44,6 +45,7 @@ def _lp_candidate(walker: Walker, depth: int, height: float) -> float:
     value = at(path.values)[depth]
     branch(simplex, depth, np.float32(height))
     long_range = value - at(path.floors)[depth] > _LONG_RANGE
+    # Any bound that clears the slack cuts off this value. A lower one cuts off more of a long range.
     bound, pivots = improve(simplex, depth + 1, 0.01 if long_range else 1.0 - 2 * geometry.certificate_slack)
     at(tally)[LPS] += 1
     at(tally)[WORK] += (pivots + 2) * _pivot_work(simplex, depth)

@@ -8,7 +8,7 @@ from lexpoint.kernels.memory import Array
 from lexpoint.kernels.simplex import Simplex
 from lexpoint.kernels.vector import at, strides
 
-_MOST_POINTS = 2**62
+_MOST_POINTS = 2**62  # A run has at most 2^46 points, so one more still fits 64 bits.
 
 WORK, NODES, LPS, POINTS, RUNS, WORK_LIMIT, SUMMED = range(7)
 """The tally of a slice. `path.sums` is right down to the depth `SUMMED`."""

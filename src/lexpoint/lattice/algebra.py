@@ -12,7 +12,7 @@ from lexpoint.integers import Integers, from_flint, independent, magnitude, narr
 
 Value = TypeVar("Value")
 
-_LONG_CALL = 300_000_000  # Work above which FLINT must be interruptible.
+_LONG_CALL = 300_000_000  # Work above which FLINT must be interruptible: about 0.3 s.
 
 
 def reduction_work(count: int, width: int, bits: int) -> int:
@@ -41,7 +41,7 @@ def split_kernel(images: Integers, weights: Integers) -> tuple[Integers, Integer
     """
     count = len(images)
     nullity = count - to_flint(images).rank()
-    penalty = magnitude(weights) << 16
+    penalty = magnitude(weights) << 16  # A first guess, which adds few bits to the numbers.
     while True:
         # A penalty that is too small hides kernel vectors, so it grows until the rank says that all are there.
         stacked = np.hstack([np.diag(weights), images.astype(object) * penalty])

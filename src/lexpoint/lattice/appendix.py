@@ -20,7 +20,7 @@ N1, N2 = 10_000, 100_000
 """The weights of the paper's experiments."""
 
 MAX_ENTRIES = 4_000_000
-"""Of the dense matrix that is reduced."""
+"""Of the dense matrix that is reduced: about 2,000 variables. Each entry is held as a Python integer."""
 
 _Lattice = tuple[list[int], list[list[int]]]
 

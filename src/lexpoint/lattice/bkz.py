@@ -10,9 +10,9 @@ from lexpoint.kernels import reduction
 from lexpoint.kernels.enumeration import Tree, new_tree
 from lexpoint.kernels.memory import Array
 
-LARGEST_BLOCK = 70
+LARGEST_BLOCK = 70  # Sizes the table of prunings. A block's cost grows exponentially with its size.
 
-_STRIDE = 50_000_000  # Work between looks at the budget.
+_STRIDE = 50_000_000  # Work between looks at the budget: about 50 ms.
 
 
 class Reducer:
@@ -60,5 +60,6 @@ def _pruning() -> Array:
         fixed = size - np.arange(size)
         table[size, :size] = np.minimum((fixed + 2) / size, 1)
         heuristic = math.exp(2 * math.lgamma(size / 2 + 1) / size) / math.pi
+        # A shortest vector may exceed the heuristic, and by more in a small block.
         table[size, size] = heuristic * (1.1 + 3 / size)
     return table

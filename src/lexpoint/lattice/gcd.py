@@ -5,7 +5,7 @@ from operator import mul
 
 from lexpoint.rational import Rational, ratio
 
-LOVASZ = ratio(3, 4)
+LOVASZ = ratio(3, 4)  # The classical value of Lenstra, Lenstra and Lovász.
 
 
 def nearest(numerator: int, denominator: int) -> int:

@@ -8,11 +8,11 @@ import numpy as np
 from lexpoint.kernels.memory import Array, padded, zeros
 from lexpoint.kernels.probing import prune
 
-NODE_WORK = 4
+NODE_WORK = 4  # What `enumeration.advance` charges for a node.
 
-_BINS = 128
+_BINS = 128  # Resolves the squared radius to under 1%, at a cost that grows with its square. A multiple of 8.
 _OVERSHOOT = 1.015  # Covers the search's fixed-point rounding.
-_ROUNDS = 30
+_ROUNDS = 30  # Only a backstop: the rounds end once the price moves by less than 30%.
 
 
 class Sphere(NamedTuple):

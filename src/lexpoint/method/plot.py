@@ -26,10 +26,10 @@ _Points = NDArray[np.float64]
 _BLUE, _GREEN, _GREY = "#3b75af", "#1b7f4b", "#a8a8a8"
 _STEP_COLOURS = {4: "#e08a00", 5: "#b3322c"}
 _GRID_POINTS = 2500  # A larger grid would hide the rest, and is left out.
-_LABELS = 16
-_ARROWS = 300
-_LARGEST = 10**15
-_HULL_ROUNDS = 8
+_LABELS = 16  # Only the first iterates and the last are named, to keep a long path legible.
+_ARROWS = 300  # A longer path gets no arrowheads, each of which is drawn on its own.
+_LARGEST = 10**15  # Below 2^53, past which doubles cannot tell neighbouring integers apart.
+_HULL_ROUNDS = 8  # A round costs an LP for each facet, and a missed vertex only flattens the drawing.
 
 
 def require_drawable(model: Model, path: str | os.PathLike[str]) -> None:

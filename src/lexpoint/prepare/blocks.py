@@ -8,7 +8,7 @@ from lexpoint.integers import independent, magnitude, narrowed
 from lexpoint.model import Model, Objective, Row
 from lexpoint.prepare.rows import rows_by_column
 
-_LARGEST_ELIMINATION = 5_000_000
+_LARGEST_ELIMINATION = 5_000_000  # Steps of an exact elimination, which cannot be interrupted.
 
 
 def split(model: Model, budget: Budget) -> list[tuple[tuple[int, ...], Model]]:
@@ -49,7 +49,7 @@ def _without_dependent_equations(model: Model) -> Sequence[Row]:
     matrix = narrowed(
         [[*(row.terms.get(column, 0) for column in model.free), row.lower] for row in equations]
     )
-    if magnitude(matrix) > 2**32:
+    if magnitude(matrix) > 2**32:  # Longer numbers would make each of those steps dearer.
         return model.rows
     dependent = {id(row) for row in equations} - {id(equations[index]) for index in independent(matrix)}
     return [row for row in model.rows if id(row) not in dependent]

@@ -16,10 +16,10 @@ from lexpoint.prepare.rows import activity, intersection
 
 Floats = NDArray[np.float64]
 
-_WIDEST_RANGE = 2**50
+_WIDEST_RANGE = 2**50  # Steps are held in doubles, which are whole numbers exactly up to 2^53.
 _CORE_STIFFNESS = 30.0  # How much more it costs to move a core variable off centre than another one.
-_NEWTON_STEPS = 25
-_PAIR_CANDIDATES = 200
+_NEWTON_STEPS = 25  # Ends the search where no shares meet the target, and the prices would grow for ever.
+_PAIR_CANDIDATES = 200  # All pairs of them are compared, in one dense matrix.
 _CLOSE_ENOUGH = 0.1  # A squared distance from the centre, in standard deviations of the core.
 
 
@@ -100,7 +100,7 @@ def _likeliest_shares(columns: Floats, target: Floats, stiffness: Floats, budget
         shares = (1 + np.tanh(prices @ columns / stiffness / 2)) / 2
         whitening = _whitening(columns / np.sqrt(stiffness), shares)
         miss = whitening @ (target - columns @ shares)
-        if miss @ miss < 1e-3:
+        if miss @ miss < 1e-3:  # Far below `_CLOSE_ENOUGH`.
             break
         step = miss @ whitening
         for _ in range(40):
@@ -132,7 +132,7 @@ def _choose_core(
     shares = shares.clip(1e-12, 1 - 1e-12)
     entropy = -(shares * np.log(shares) + (1 - shares) * np.log1p(-shares)) * np.log2(1 + widths)
     merit = np.where(lengths > 0, entropy - rows / size * np.log(lengths + 1e-300), -np.inf)
-    part = 0.9 - 0.8 * generator.random() ** 3
+    part = 0.9 - 0.8 * generator.random() ** 3  # Mostly large, for merit; at times small, for variety.
     candidates = generator.permutation(len(merit))[: max(size, int(part * len(merit)))]
     core = np.zeros(len(merit), np.bool_)
     core[candidates[np.argsort(-merit[candidates])[:size]]] = True

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from lexpoint.model import Model, Row, Side, Terms
 from lexpoint.rational import Rational, common_divisor, ratio, whole
 
-_SHORT_BITS = 24
+_SHORT_BITS = 24  # Loosens a bound by at most about 10^-7, and keeps later exact arithmetic on short numbers.
 
 
 class Reach(NamedTuple):

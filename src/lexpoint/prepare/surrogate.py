@@ -8,9 +8,9 @@ from lexpoint.model import Model, Objective, Row
 from lexpoint.prepare.rows import activity
 from lexpoint.rational import Rational
 
-_LARGEST_PROGRAM = 200_000  # Nonzeros.
-_RANGE_BITS = 50
-_COEFFICIENT_BITS = 24
+_LARGEST_PROGRAM = 200_000  # Nonzeros. The row is optional, and must not cost a long LP.
+_RANGE_BITS = 50  # Keeps the row's range well within the sparse walk's 2^60.
+_COEFFICIENT_BITS = 24  # Seven digits: rounding to them barely weakens the row.
 
 
 def with_surrogate(model: Model, budget: Budget) -> Model:

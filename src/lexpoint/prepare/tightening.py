@@ -12,6 +12,7 @@ from lexpoint.rational import Rational, whole
 
 _SEPARATE_BOUNDS = 400  # With more missing bounds than this, one LP bounds them all, loosely.
 _SIDES_PER_POINT = 4  # An exact point costs about as much as this many proved bounds.
+# A proved range this narrow may be a flat one widened by rounding (about 10^-7), so it is measured exactly.
 _NEARLY_FLAT = Fraction(1, 10**4)
 
 Face = tuple[int, int]

@@ -11,7 +11,7 @@ from lexpoint.rational import Rational, common_denominator, whole
 
 Direction = tuple[int, ...]
 
-_SHORT_RAY_BITS = 20
+_SHORT_RAY_BITS = 20  # Each bit costs a pass over the rows, and a longer ray is hardly short.
 
 
 @dataclass(frozen=True)

@@ -21,8 +21,8 @@ from lexpoint.model import Model
 from lexpoint.walks.base import Bounds, Interval, Prefix, Request, Runs, Slice, Spans
 from lexpoint.walks.geometry import Floats, Picture
 
-_EXACT_LIMIT = 2**49
-_TABLEAU_BYTES = 100_000_000
+_EXACT_LIMIT = 2**49  # Two roundings move a quotient of less than this by 1/8 of a unit; `Rows` allows 1/2.
+_TABLEAU_BYTES = 100_000_000  # Caps a thread's memory, since the LP keeps a tableau for each depth.
 _DECAY = 0.35  # A subtree shrinks about exponentially with the squared norm of its root.
 
 
@@ -66,6 +66,7 @@ class CompiledWalk:
             walk.sample(walker, np.ascontiguousarray(prefixes, np.float64), results)
         high, low, work, norms = results.T
         decay = _DECAY * self.frame.dimension / self.picture.radius_squared
+        # The floor of e^-10 leaves every node some chance of being sampled.
         promise = np.exp(np.maximum(decay * (norms.min() - norms), -10))
         return Spans(high.astype(np.int64), low.astype(np.int64), work, promise)
 
@@ -116,6 +117,7 @@ def _geometry(picture: Picture, closes_entries: bool) -> tuple[Geometry, Floats]
     order = np.argsort(last_changes, kind="stable")
     directions, last_changes = picture.directions[order].T[::-1], last_changes[order]
     finals = directions[last_changes + 1, np.arange(len(order))]
+    # An entry that moves by less than 1e-3 allows a range of heights far wider than the ball.
     closed = np.flatnonzero((last_changes >= 0) & (np.abs(finals) > 1e-3) & closes_entries)
     loosened = directions.copy()
     loosened[last_changes[closed] + 1, closed] *= LOOSE

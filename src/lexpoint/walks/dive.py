@@ -11,7 +11,7 @@ from lexpoint.linear.system import System, cleared
 from lexpoint.model import Model, Side, outside
 from lexpoint.walks.base import MILLISECOND, Tried, Try
 
-_WHOLE = 1e-6
+_WHOLE = 1e-6  # Well above the LP's tolerance. The rounded point is checked exactly.
 
 _Change = tuple[int, Side, Side]
 """A column and its bounds."""
@@ -44,6 +44,7 @@ class Dive:
 
         trail: list[tuple[_Change, _Change | None]] = []  # How to undo each rounding, and its other way.
         lps, values = 0, None
+        # However little the work, allow an LP for each of up to 200 roundings, and a few to back up.
         while lps < max(request.work // self._lp_work, min(len(self._integers), 200) + 10):
             lps += 1
             if proposer.propose(costs) is Claim.OPTIMAL:
@@ -55,6 +56,7 @@ class Dive:
                 column = min(fractional, key=lambda j: abs(point[j] - round(point[j])) + chooser.random())
                 below, lower, upper = math.floor(point[column]), system.lower[column], system.upper[column]
                 ways: list[_Change] = [(column, lower, below), (column, below + 1, upper)]
+                # Randomised rounding, biased upwards.
                 first, second = ways[::-1] if chooser.random() < point[column] - below + 0.2 else ways
                 trail.append(((column, lower, upper), second))
                 change(*first)

@@ -49,7 +49,7 @@ class ExactWalk:
         return math.floor(highest.value), -math.floor(lowest.value)
 
     def span_work(self, depth: int) -> int:
-        """The work that `span` takes after this many coordinates."""
+        """The work that `span` takes after this many coordinates: two LPs, or one pass over the rows in Python."""
         if self._needs_lp(depth):
             return 100_000 + 4_000 * len(self._rows) * min(self.frame.dimension + len(self._continuous), 100)
         return 2_000 + 700 * len(self._rows)

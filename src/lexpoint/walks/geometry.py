@@ -20,13 +20,14 @@ from lexpoint.lattice.cube import Slabs
 
 Floats = NDArray[np.float64]
 
-_DOUBLE = 2.0**-53
+_DOUBLE = 2.0**-53  # The relative error of one rounding.
 _SINGLE = 2.0**-24
-_LARGEST_ERROR = 1e-4
-_CLOSED = 1e-9
-_LARGEST_COORDINATE = 2.0**45
+_LARGEST_ERROR = 1e-4  # The margins are of the first order, so products of errors must be negligible.
+_CLOSED = 1e-9  # Less of a direction counts as 0: far above the noise of doubles, far below that of singles.
+_LARGEST_COORDINATE = 2.0**45  # Doubles hold coordinates and runs' lengths exactly, with bits to spare.
 
 # One more entry of v, with this constant value, keeps the fixed part of v away from 0 and so the LP bounded.
+# It is small, so as to weaken the bounds little.
 _ANCHOR = 1 / 64
 
 
@@ -154,7 +155,7 @@ def _box(
     `s = D @ (v - constant) + (I - D @ B) @ s`. That bounds s if `I - D @ B` is small.
     """
     scales = np.ldexp(1.0, np.frexp(np.abs(matrix[:, :-1]).max(axis=0))[1])
-    if not (scales > 1e-200).all():
+    if not (scales > 1e-200).all():  # Keeps underflow out of the error bounds.
         return None
     basis, constant = matrix[:-1, :-1] / scales, matrix[:-1, -1]
     dual = np.linalg.inv(triangle[:-1, :-1] / scales) @ directions[:-1, :-1].T
@@ -162,7 +163,7 @@ def _box(
     defect = np.abs(np.eye(len(scales)) - dual @ basis).sum(axis=1) + rounding * (
         sizes @ np.abs(basis).sum(axis=1)
     )
-    if not defect.max() < 0.25:
+    if not defect.max() < 0.25:  # Then `1 / (1 - defect)` is well below the 2 that stands for it.
         return None
     centre = -dual @ constant
     reach = sizes.sum(axis=1) * (1 + rounding) + 2 * rounding * (sizes @ np.abs(constant))

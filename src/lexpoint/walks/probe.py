@@ -19,13 +19,13 @@ from lexpoint.lattice.pruning import NODE_WORK, Sphere, best_pruning
 from lexpoint.walks.base import MILLISECOND, SECOND, Tried, Try
 from lexpoint.walks.compiled import CompiledWalk
 
-_TOURS = 2  # Between one search and the next.
+_TOURS = 2  # Between one search and the next, to give it another tree.
 _ROUNDS = 12  # Searches after one shuffle. Later ones would mostly cover the same ground again.
-_RAMP = 3  # A shuffled basis is brought back with blocks that grow by this much.
-_OVERHEAD = MILLISECOND
-_STRIDE = 40 * MILLISECOND
-_LONGEST_SEARCH = 20 * SECOND
-_FORCED_LENGTH = 2.35
+_RAMP = 3  # A shuffled basis is brought back with blocks that grow by this much: each makes the next cheaper.
+_OVERHEAD = MILLISECOND  # What a search costs outside its tree: setting it up and choosing the pruning.
+_STRIDE = 40 * MILLISECOND  # Work between looks at the budget.
+_LONGEST_SEARCH = 20 * SECOND  # A pruning's predicted work is a heuristic, and may be far off.
+_FORCED_LENGTH = 2.35  # A 0/1 variable's step is 2 long in the cube, so such a level moves little else.
 
 
 class Probe:
@@ -100,7 +100,7 @@ class Probe:
 
 def _forced_levels(lengths: Array, vectors: Array) -> int:
     """How many of the last levels do little but choose one 0/1 variable, which leaves their heights no freedom."""
-    first_users = (np.abs(vectors) > 0.01).argmax(axis=0)
+    first_users = (np.abs(vectors) > 0.01).argmax(axis=0)  # Less is taken for rounding.
     steps = np.abs(vectors[first_users, np.arange(vectors.shape[1])])
     choosers = set(first_users[np.abs(steps - 2) < 0.01].tolist())
     count = 0

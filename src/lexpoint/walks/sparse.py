@@ -23,10 +23,10 @@ from lexpoint.rational import Rational
 from lexpoint.walks.base import Interval, Request, Runs, Slice, Spans
 from lexpoint.walks.ordering import unit_frame
 
-_LIMIT = 2**60
-_BUFFER_ENTRIES = 2**22
-_CREEP_ENTRIES = 2**16
-_COPIED_SLACKS = 400
+_LIMIT = 2**60  # The kernels need sums below 2^61. The spare bit covers checking that in doubles.
+_BUFFER_ENTRIES = 2**22  # 32 MB for a slice's runs, and as much for copied slacks.
+_CREEP_ENTRIES = 2**16  # 1 MB of trail for bounds that shrink without fixing. Running out only prunes less.
+_COPIED_SLACKS = 400  # Copying this many is 100 units of work, like undoing a few changes of bounds.
 _ROOT_ONLY = Request(Interval(top=(0,), bottom=(1,)), 0, 0)
 
 
