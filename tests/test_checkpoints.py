@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from long_runs import After, knapsack, problem_of, solutions
+from oracle import has_no_binary_solution
 
 import lexpoint
 from lexpoint.cli import main
@@ -104,9 +105,10 @@ def test_long_runs_and_rays_resume_between_batches(path, upper, limit):
 
 
 def test_a_proof_of_infeasibility_resumes(path):
-    problem = problem_of(*knapsack(48, 6, largest=99))
-    result, kinds = in_stages(lexpoint.solve, problem, path)
-    assert (result.status, lexpoint.count(problem).count, kinds) == ("infeasible", 0, {"hunt"})
+    data = knapsack(48, 6, largest=99)
+    assert has_no_binary_solution(*data)
+    result, kinds = in_stages(lexpoint.solve, problem_of(*data), path)
+    assert (result.status, kinds) == ("infeasible", {"hunt"})
 
 
 def test_optimisation_resumes(path):

@@ -138,7 +138,9 @@ def test_solving_and_optimising(farm):
     costs = [column * column % 7 for column in range(28)]
     best = lexpoint.solve(problem_of(*DATA, c=costs), client=farm.client)
     assert (best.status, best.objective) == ("optimal", (np.array(TRUTH) @ costs).min())
-    assert lexpoint.solve(problem_of(*knapsack(32, 5, largest=99)), client=farm.client).status == "infeasible"
+    data = knapsack(32, 5, largest=99)
+    assert solutions(*data) == []
+    assert lexpoint.solve(problem_of(*data), client=farm.client).status == "infeasible"
 
 
 def test_a_target_is_rebuilt_once_and_an_abandoned_request_stops(farm):

@@ -147,7 +147,7 @@ def test_stronger_bounds_visit_fewer_nodes():
     frame = reformulate(model, None, Budget())
     walks = [lattice_walk(model, frame, BOUNDS[name], Budget()) for name in ("ball", "holder", "all")]
     ball, holder, both = (walk.run(Request(Interval(), 10**10, 0), Budget()) for walk in walks)
-    assert ball.points == holder.points == both.points >= 1
+    assert ball.points == holder.points == both.points == len(meet_in_the_middle(model))
     assert ball.nodes > holder.nodes > both.nodes
 
 

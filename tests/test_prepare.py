@@ -52,13 +52,6 @@ def random_model(rng, continuous_share=0.0, open_share=0.0, coefficients=(1, 1, 
     return model_of(bounds, rows, continuous, objective)
 
 
-def holds(model, point):
-    return satisfies(model, point) and all(
-        (low is None or low <= value) and (high is None or value <= high) and not (integer and value % 1)
-        for value, low, high, integer in zip(point, model.lower, model.upper, model.integer, strict=True)
-    )
-
-
 def near_point(model, rng):
     """A random point in or just outside the bounds, in halves for the continuous variables."""
     return tuple(
@@ -75,7 +68,10 @@ def near_point(model, rng):
 
 def assert_same_points(model, rewritten, rng):
     for point in {near_point(model, rng) for _ in range(250)}:
-        assert holds(model, point) == (rewritten is not None and holds(rewritten, point)), (model, point)
+        assert satisfies(model, point) == (rewritten is not None and satisfies(rewritten, point)), (
+            model,
+            point,
+        )
 
 
 def assert_presolved(model):
@@ -161,7 +157,7 @@ def test_presolve_gives_up_on_creeping_bounds(continuous, factor, upper):
     ]
     presolved = presolve(model_of([(int(factor > 1), upper)] * 3, rows, continuous), Budget())
     assert_presolved(presolved)
-    assert factor >= 1 or holds(presolved, (0, 0, 0))
+    assert factor >= 1 or satisfies(presolved, (0, 0, 0))
 
 
 def test_presolve_stops_when_told():
@@ -213,7 +209,7 @@ def is_direction(model, direction):
 
     rows = [Row(row.terms, zero(row.lower), zero(row.upper)) for row in model.rows]
     bounds = list(zip(map(zero, model.lower), map(zero, model.upper), strict=True))
-    return any(direction) and holds(model_of(bounds, rows), direction)
+    return any(direction) and satisfies(model_of(bounds, rows), direction)
 
 
 def test_recession_drops_just_what_is_unbounded():
@@ -229,10 +225,12 @@ def test_recession_drops_just_what_is_unbounded():
         assert is_direction(model, cone.ray) if unbounded else (cone.ray, cone.model) == (None, model)
         assert cone.model.rows == tuple(row for row in model.rows if not is_unbounded(row.terms))
         points = [near_point(cone.model, rng) for _ in range(40)]
-        for point in (point for point in points if holds(cone.model, point)):
+        for point in (point for point in points if satisfies(cone.model, point)):
             lifted = cone.lift(point)
-            assert holds(model, lifted)
-            assert lifted == point or not holds(model, [a - b for a, b in zip(lifted, cone.ray, strict=True)])
+            assert satisfies(model, lifted)
+            assert lifted == point or not satisfies(
+                model, [a - b for a, b in zip(lifted, cone.ray, strict=True)]
+            )
         for columns in (rng.sample(range(model.size), rng.randint(1, model.size)) for _ in range(3)):
             found = unbounded_direction(model, columns, Budget())
             assert (found is None) == unbounded.isdisjoint(columns)
@@ -282,7 +280,7 @@ def test_merged_columns_keep_the_objective_values():
         merged, restore = merge_columns(model, Budget())
         merges += merged is not model
         points = brute_force(merged)
-        assert all(holds(model, restore(point)) for point in points)
+        assert all(satisfies(model, restore(point)) for point in points)
         values = [merged.objective.value(point) for point in points]
         assert values == [model.objective.value(restore(point)) for point in points]
         assert set(values) == set(map(model.objective.value, brute_force(model)))
@@ -295,7 +293,7 @@ def test_merged_columns_may_be_unbounded():
     assert merged.free == (0, 2)
     for total in (-50, 0, 50):
         point = restore((total, 0, 1))
-        assert holds(model, point)
+        assert satisfies(model, point)
         assert point[0] + point[1] == total
 
 
@@ -307,7 +305,7 @@ def test_marking_integral_optima_keeps_the_optimum():
             marked += 1
             assert_presolved(integral)
             before, after = (
-                min((model.objective.value(x) for x in grid_within(each) if holds(each, x)), default=None)
+                min((model.objective.value(x) for x in grid_within(each) if satisfies(each, x)), default=None)
                 for each in (model, integral)
             )
             assert before == after

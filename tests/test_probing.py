@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from oracle import satisfies
+from oracle import has_no_binary_solution, satisfies
 from polytopes import planted_system
 
 import lexpoint
@@ -62,9 +62,9 @@ def test_one_thread_and_a_seed_repeat_a_run():
 def test_probing_leaves_solve_complete():
     model, _ = planted_system(4, 6, 50, 300)
     shifted = model.rows[0]._replace(lower=model.rows[0].lower + 1, upper=model.rows[0].upper + 1)
-    problem = lexpoint.Problem._of(replace(model, rows=(shifted, *model.rows[1:])))
-    assert lexpoint.count(problem, _bounds="holder").count == 0
-    assert lexpoint.solve(problem).status == "infeasible"
+    rows = (shifted, *model.rows[1:])
+    assert has_no_binary_solution([list(row.terms.values()) for row in rows], [row.lower for row in rows])
+    assert lexpoint.solve(lexpoint.Problem._of(replace(model, rows=rows))).status == "infeasible"
 
 
 def test_bkz_keeps_the_lattice_and_flattens_its_profile():
