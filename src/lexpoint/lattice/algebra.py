@@ -8,11 +8,12 @@ from flint import fmpq_mat
 
 from lexpoint import isolated
 from lexpoint.budget import Budget
-from lexpoint.integers import Integers, from_flint, independent, magnitude, narrowed, to_flint
+from lexpoint.integers import Integers, from_flint, independent, magnitude, narrowed, product, to_flint
 
 Value = TypeVar("Value")
 
 _LONG_CALL = 300_000_000  # Work above which FLINT must be interruptible: about 0.3 s.
+_LOVASZ = 0.9  # Fewer swaps than FLINT's 0.99. Where a search is long, BKZ improves the basis anyway.
 
 
 def reduction_work(count: int, width: int, bits: int) -> int:
@@ -45,11 +46,11 @@ def split_kernel(images: Integers, weights: Integers) -> tuple[Integers, Integer
     while True:
         # A penalty that is too small hides kernel vectors, so it grows until the rank says that all are there.
         stacked = np.hstack([np.diag(weights), images.astype(object) * penalty])
-        reduced = from_flint(to_flint(stacked).lll(delta=0.9))
-        in_kernel = ~(reduced[:, count:] != 0).any(axis=1)
+        reduced = from_flint(to_flint(stacked).lll(delta=_LOVASZ))
+        basis = narrowed(reduced[:, :count] // weights)
+        in_kernel = ~(product(basis, images) != 0).any(axis=1)
         if in_kernel.sum() == nullity:
-            basis = narrowed(reduced[:, :count] // weights)
-            return basis[in_kernel], basis[~in_kernel]
+            return checked_transform(basis)[in_kernel], basis[~in_kernel]
         penalty *= penalty
 
 
@@ -76,7 +77,14 @@ def project_out(vectors: Integers, directions: Integers) -> Integers:
 
 def reducing_transform(vectors: Integers) -> Integers:
     """A unimodular matrix that LLL-reduces these independent vectors."""
-    return from_flint(to_flint(vectors).lll(transform=True, delta=0.9)[1])
+    return checked_transform(from_flint(to_flint(vectors).lll(transform=True, delta=_LOVASZ)[1]))
+
+
+def checked_transform(matrix: Integers) -> Integers:
+    """A change of basis that is proved to keep every lattice point."""
+    if not is_unimodular(matrix):
+        raise AssertionError("a basis reduction changed the lattice; please report this")
+    return matrix
 
 
 def is_unimodular(matrix: Integers) -> bool:
