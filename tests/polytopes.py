@@ -3,7 +3,17 @@
 import random
 from dataclasses import replace
 
+from lexpoint.budget import Budget
+from lexpoint.frame import Frame
 from lexpoint.model import Model, Objective, Row
+from lexpoint.walks.base import Bounds, Interval, Request
+
+BOUNDS = {
+    "ball": Bounds(False, 0),
+    "holder": Bounds(True, 0),
+    "lp": Bounds(False, 99),
+    "all": Bounds(True, 99),
+}
 
 
 def random_model(seed, most_variables=5, scales=(1, 3, 10, 1000, 10**6, 10**12)):
@@ -106,3 +116,26 @@ def meet_in_the_middle(model):
         ),
         reverse=True,
     )
+
+
+def integer_model(bounds, rows=()):
+    lower, upper = zip(*bounds, strict=True)
+    return Model(tuple(f"x{j}" for j in range(len(lower))), lower, upper, (True,) * len(lower), tuple(rows))
+
+
+def frame_at(origin):
+    """The variables themselves, measured from this point."""
+    return Frame(tuple(origin), tuple({j: 1} for j in range(len(origin))), len(origin))
+
+
+def points_of(walk):
+    """All that a walk returns, in descending order."""
+    found, rest = [], Interval()
+    while rest is not None:
+        piece = walk.run(Request(rest, 10**9, 1000), Budget())
+        for (*prefix, high), length in zip(
+            piece.runs.starts.tolist(), piece.runs.lengths.tolist(), strict=True
+        ):
+            found += [walk.frame.point([*prefix, high - step]) for step in range(length)]
+        rest = piece.rest
+    return sorted(found, reverse=True)

@@ -9,11 +9,10 @@ from pathlib import Path
 
 import pytest
 from oracle import brute_force
-from polytopes import meet_in_the_middle, planted_system, random_model
+from polytopes import BOUNDS, frame_at, meet_in_the_middle, planted_system, random_model
 
 import lexpoint
 from lexpoint.budget import Budget
-from lexpoint.frame import Frame
 from lexpoint.lattice.reformulation import reformulate
 from lexpoint.model import Model, Row
 from lexpoint.search.expansion import values_of
@@ -22,13 +21,6 @@ from lexpoint.walks.base import Bounds, Interval, Request
 from lexpoint.walks.compiled import CompiledWalk
 from lexpoint.walks.exact import ExactWalk
 from lexpoint.walks.factory import lattice_walk, verified
-
-BOUNDS = {
-    "ball": Bounds(False, 0),
-    "holder": Bounds(True, 0),
-    "lp": Bounds(False, 99),
-    "all": Bounds(True, 99),
-}
 
 
 def walked(walk, chooser=None):
@@ -76,8 +68,7 @@ def test_an_unreduced_frame_loses_no_point(bound):
     compiled = 0
     for seed in range(2000, 2500):
         model = unfixed(random_model(seed))
-        frame = Frame(model.lower, tuple({j: 1} for j in range(model.size)), model.size)
-        walk = lattice_walk(model, frame, BOUNDS[bound], Budget())
+        walk = lattice_walk(model, frame_at(model.lower), BOUNDS[bound], Budget())
         compiled += isinstance(walk, CompiledWalk)
         assert walked(verified(walk)) == brute_force(model), seed
     assert compiled > 150
@@ -158,10 +149,14 @@ def test_a_walk_survives_pickling():
 
 
 def test_the_kernels_run_without_avx2(tmp_path):
+    """On x86 they then fuse no multiply-add, and so round differently."""
     code = """
 import lexpoint
-from polytopes import meet_in_the_middle, planted_system
+from polytopes import BOUNDS, meet_in_the_middle, planted_system
+from test_margins import test_single_precision_loses_no_corner
 
+for bounds in BOUNDS.values():
+    test_single_precision_loses_no_corner(bounds)
 model, _ = planted_system(1, 2, 24, 40)
 for bound in ("holder", "all"):
     found = lexpoint.points(lexpoint.Problem._of(model), _bounds=bound)
