@@ -1,8 +1,9 @@
 """What other solvers' interfaces ask for and `solve` does not have: a gap, a node limit, a log and floats."""
 
+import io
 import math
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TextIO
 
 from lexpoint import arrays
 from lexpoint.api import solve
@@ -34,13 +35,14 @@ class Gap(NamedTuple):
         return -allowed <= state.objective - state.bound <= allowed
 
 
-def solve_within(model: Model, gap: Gap, log: bool, nodes: Side = None, **options: Any) -> Result:
-    """`solve`, printing progress if `log`. The gap stops it as optimal, and `nodes` as interrupted."""
+def solve_within(model: Model, gap: Gap, log: bool | TextIO, nodes: Side = None, **options: Any) -> Result:
+    """`solve`, printing progress if `log`, which may be a file. The gap stops it as optimal, `nodes` as interrupted."""
+    file = log if isinstance(log, io.TextIOBase) else None
     listener = options.pop("progress", None)
 
     def watch(progress: Progress) -> None:
         if log:
-            print(_line(progress.phase, progress.seconds, progress))
+            print(_line(progress.phase, progress.seconds, progress), file=file, flush=True)
         if listener:
             listener(progress)
         budget = active.get()
@@ -54,7 +56,7 @@ def solve_within(model: Model, gap: Gap, log: bool, nodes: Side = None, **option
     if result.status == Status.FEASIBLE and (model.objective is None or gap.is_met(result)):
         result = replace(result, status=Status.OPTIMAL, stopped=Stopped.DONE)
     if log:
-        print(_line(result.status, result.stats.seconds, result))
+        print(_line(result.status, result.stats.seconds, result), file=file, flush=True)
     return result
 
 
