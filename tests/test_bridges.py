@@ -1,7 +1,10 @@
+import contextlib
 import itertools
 import math
+import runpy
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -101,8 +104,14 @@ def test_bridges_load_on_first_use_and_say_how_to_install():
 
 
 @pytest.fixture
-def pulp():
-    return pytest.importorskip("pulp")
+def pulp(monkeypatch):
+    pulp = pytest.importorskip("pulp")
+    if not hasattr(
+        pulp.LpProblem, "add_variable"
+    ):  # PuLP 4 has no other way, and early releases of 3 lack it.
+        create = staticmethod(pulp.LpVariable)
+        monkeypatch.setattr(pulp.LpProblem, "add_variable", create, raising=False)
+    return pulp
 
 
 def outcome(pulp, answer):
@@ -140,16 +149,63 @@ def test_pulp_without_an_objective_and_without_a_limit(pulp):
     assert outcome(pulp, prob.solve(lexpoint.bridges.pulp.Lexpoint())) == "Unbounded"
 
 
-def test_pulp_sos_is_refused(pulp):
-    prob = pulp.LpProblem("sos")
-    weights = {prob.add_variable(name, 0, 1): weight for weight, name in enumerate("ab", start=1)}
-    prob += pulp.lpSum(list(weights))
+def test_pulp_takes_the_keywords_of_its_own_solvers(pulp, tmp_path, capsys):
+    prob = pulp.LpProblem("keywords", pulp.LpMaximize)
+    prob += (x := prob.add_variable("x", 0, 2.5, "Integer"))
+    ignored = {"warmStart": True, "keepFiles": True, "path": "cbc", "options": ["cuts on"], "timeMode": "cpu"}
+    ignored |= {"presolve": True, "cuts": True, "strong": 5, "mip_start": False, "maxMemory": 100}
+    used = {"threads": 0, "randomSeed": 1, "maxNodes": 10**6, "logPath": (log := tmp_path / "log")}
+    solver = lexpoint.bridges.pulp.Lexpoint(msg=True, **ignored, **used)
+    assert (outcome(pulp, prob.solve(solver.copy(), warmStart=False)), x.value()) == ("Optimal", 2)
+    assert (log.read_text().startswith("lexpoint: "), capsys.readouterr().out) == (True, "")
+    with pytest.raises(lexpoint.InputError, match="cannot be written"):
+        prob.solve(lexpoint.bridges.pulp.Lexpoint(logPath=tmp_path))
+    with pytest.raises(TypeError, match="warmstart"):
+        prob.solve(lexpoint.bridges.pulp.Lexpoint(warmstart=True))
+
+
+def test_pulp_stops_at_a_number_of_nodes(pulp):
+    prob = pulp.LpProblem("split")
+    take = [prob.add_variable(f"x{j}", cat="Binary") for j in range(90)]
+    for row in np.random.default_rng(0).integers(100, size=(10, 90)).tolist():
+        prob += pulp.lpDot(row, take) == sum(row) // 2
+    prob.solve(solver := lexpoint.bridges.pulp.Lexpoint(maxNodes=0, timeLimit=60))
+    assert solver.result.stopped == "interrupted"
+
+
+@pytest.mark.parametrize("order", [1, 2])
+def test_pulp_ordered_sets_agree_with_brute_force(pulp, order):
+    """By weight the order is b, d, a, c; and d is in nothing but the set."""
+    prob = pulp.LpProblem("sos", pulp.LpMaximize)
+    a, b, c, d = (prob.add_variable(name, -1, 2, "Integer") for name in "abcd")
+    prob += 3 * a + 4 * b - c
+    weights = {a: 3, b: -1, c: 10, d: 2.5}
     if hasattr(prob, "add_sos_group"):
-        prob.add_sos_group(pulp._rustcore.SosKind.Sos1, "one", weights)
+        prob.add_sos_group(getattr(pulp._rustcore.SosKind, f"Sos{order}"), "set", weights)
     else:
-        prob.sos1["one"] = weights
-    with pytest.raises(lexpoint.UnsupportedError, match="SOS"):
-        lexpoint.bridges.pulp.to_problem(prob)
+        getattr(prob, f"sos{order}")["set"] = weights
+
+    def is_allowed(point):
+        places = [place for place, column in enumerate([1, 3, 0, 2]) if point[column]]
+        return not places or places[-1] - places[0] < order
+
+    allowed = list(filter(is_allowed, itertools.product(range(-1, 3), repeat=4)))
+    assert sorted(lexpoint.points(lexpoint.bridges.pulp.to_problem(prob))) == allowed
+    assert outcome(pulp, prob.solve(lexpoint.bridges.pulp.Lexpoint())) == "Optimal"
+    assert tuple(each.value() for each in (a, b, c, d)) in allowed
+    assert pulp.value(prob.objective) == max(np.array(allowed) @ [3, 4, -1, 0])
+    prob.solve(lexpoint.bridges.pulp.Lexpoint(mip=False))
+    assert pulp.value(prob.objective) == 15
+
+
+@pytest.mark.parametrize(
+    ("version", "is_enough"), [("1.6.0", False), ("1.9.1.post3", False), ("1.10.0", True)]
+)
+def test_an_old_cvxpy_is_refused(cp, monkeypatch, version, is_enough):
+    monkeypatch.setattr(cp, "__version__", version)
+    refusal = pytest.raises(lexpoint.UnsupportedError, match=f"needs cvxpy 1.9.2 or later, not {version}")
+    with contextlib.nullcontext() if is_enough else refusal:
+        runpy.run_path(str(Path(lexpoint.bridges.__file__).with_name("cvxpy.py")))
 
 
 @pytest.fixture

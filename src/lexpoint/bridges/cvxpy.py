@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     cvxpy: Any
     ConicSolver = Any
 else:
-    cvxpy = require("cvxpy", "cvxpy")
+    cvxpy = require("cvxpy", "cvxpy", "1.9.2")  # Earlier ones fail, or leave out the bounds of variables.
     ConicSolver = cvxpy.reductions.solvers.conic_solvers.conic_solver.ConicSolver
 
 __all__ = ["Lexpoint", "to_problem"]
@@ -120,7 +120,7 @@ def to_problem(problem: Any) -> Problem:
 
 def _names(problem: Any, program: Any, chain: Any) -> Iterator[tuple[int, str]]:
     """The column and the name of each entry of the user's variables."""
-    renamed = chain.compose_var_id_map() if hasattr(chain, "compose_var_id_map") else {}
+    renamed = chain.compose_var_id_map()
     for variable in problem.variables():
         ids = renamed.get(variable.id, [variable.id])
         if len(ids) != 1 or ids[0] not in program.id_to_var:

@@ -252,7 +252,10 @@ def _usable(client: Any) -> Any:
 def _local(workers: int) -> Any:
     """Worker processes on loopback. Dask sets up their start in our own process, which is undone afterwards."""
     presets = require("dask", "dask").config.get("distributed.nanny.pre-spawn-environ")
-    variables = {name: os.environ.get(name) for name in (*presets, "PYTHONHASHSEED", "DASK_PARENT", "__DASK_PARENT_PID")}
+    variables = {
+        name: os.environ.get(name)
+        for name in (*presets, "PYTHONHASHSEED", "DASK_PARENT", "__DASK_PARENT_PID")
+    }
     start_method = multiprocessing.get_start_method(allow_none=True)
     try:
         return require("distributed", "dask").LocalCluster(
