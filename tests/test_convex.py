@@ -24,7 +24,7 @@ from lexpoint.convex import (
     require_convex,
     trial_boxes,
 )
-from lexpoint.convex.algebra import is_convex
+from lexpoint.convex.convexity import is_convex
 from lexpoint.errors import InputError, UnsupportedError
 from lexpoint.model import Objective
 from lexpoint.nonlinear import Cone, Convex, Quadratic

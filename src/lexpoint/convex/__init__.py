@@ -5,7 +5,7 @@ from lexpoint.convex.constraints import QuadraticRow, negated, quadratic_row, re
 from lexpoint.convex.enclosure import OpenVariableError, enclose
 from lexpoint.convex.objective import at_most, lower_bound, step_of
 from lexpoint.convex.relaxation import Relaxation
-from lexpoint.convex.unbounded import descent, folded, trial_boxes
+from lexpoint.convex.unbounded import descent, folded, is_unbounded, trial_boxes
 
 __all__ = [
     "OpenVariableError",
@@ -16,6 +16,7 @@ __all__ = [
     "descent",
     "enclose",
     "folded",
+    "is_unbounded",
     "lower_bound",
     "negated",
     "quadratic_row",

@@ -1,15 +1,30 @@
 """Exact values for the continuous variables of a convex model, once its integer ones are chosen."""
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from fractions import Fraction
 
 from lexpoint.budget import Budget, Halt
-from lexpoint.convex.constraints import Sublevel, negated, shapes
-from lexpoint.convex.continuous import best_point, least_value, real
+from lexpoint.convex.algebra import Affine, absolute, blend, mean, towards
+from lexpoint.convex.constraints import Sublevel, closed, functions, negated, shapes
+from lexpoint.convex.continuous import best_point, deep_points, least_value, real, roundings
 from lexpoint.convex.elimination import eliminate
-from lexpoint.model import Model, Point, outside
-from lexpoint.rational import Rational
+from lexpoint.convex.pacing import paced
+from lexpoint.convex.recession import Horizon, horizon
+from lexpoint.model import Model, Objective, Point, Row, outside
+from lexpoint.rational import Rational, whole
 from lexpoint.result import Stopped
+
+_DEPTH = 6  # Each reduction asks several smaller questions, so a long chain of them could take for ever.
+_SHARE = Fraction(
+    1, 2**20
+)  # Of a point that only opens a gap: enough to open it, too little to spoil the best.
+_NEGLIGIBLE = Fraction(1, 10**9)  # A relative gain far below the gap at which the search leaves an optimum.
+
+
+class _Undecided(Exception):
+    """Neither a point nor a proof was found."""
 
 
 def complete(model: Model, point: Point, budget: Budget) -> Point | None:
@@ -18,10 +33,33 @@ def complete(model: Model, point: Point, budget: Budget) -> Point | None:
     None is a proof that there is none. Where neither can be shown, as when constraints touch at an
     irrational point, the work halts as `Stopped.DONE`.
     """
+    try:
+        return _completed(model, point, budget)
+    except _Undecided:
+        raise Halt(Stopped.DONE) from None
+
+
+def can_open(model: Model, gaps: Sequence[Affine], budget: Budget) -> bool:
+    """Whether a point is found at which all these forms are positive. None may be negative on the model."""
+    widest = _opened(real(model), blend([(1, gap) for gap in gaps]))
+    try:
+        if (point := _decide(widest, _DEPTH, budget)) is None:
+            return False
+        return all(_completed(_opened(model, gap), tuple(map(round, point)), budget) for gap in gaps)
+    except _Undecided:
+        return False
+
+
+def _completed(model: Model, point: Point, budget: Budget) -> Point | None:
     values = [(j, point[j]) for j in range(model.size) if model.integer[j]]
     if any(outside(value, model.lower[j], model.upper[j]) for j, value in values):
         return None
-    rest, cutoff = _without_cutoff(real(model).with_bounds({j: (value, value) for j, value in values}))
+    return _decide(real(model).with_bounds({j: (value, value) for j, value in values}), _DEPTH, budget)
+
+
+def _decide(model: Model, depth: int, budget: Budget) -> Point | None:
+    """A point of a real model, or None as a proof that it has none."""
+    rest, cutoff = _without_cutoff(model)
     if (reduced := eliminate(rest, rest.free, budget)) is None:
         return None
     inner = reduced.model
@@ -37,12 +75,13 @@ def complete(model: Model, point: Point, budget: Budget) -> Point | None:
     asked = inner if cutoff else replace(inner, objective=None)
     if excludes(least_value(asked, best, excludes, budget).value):
         return None
+    aimless, point = replace(inner, objective=None), None
     if cutoff and inner.objective:
         # The objective may have no minimum to aim at.
-        limit = replace(cutoff, expression=inner.objective)
-        if best := best_point(replace(inner, objective=None, convex=(*inner.convex, limit)), budget):
-            return reduced.lift(best)
-    raise Halt(Stopped.DONE)
+        aimless = replace(aimless, convex=(*inner.convex, replace(cutoff, expression=inner.objective)))
+        point = best_point(aimless, budget)
+    point = point or _by_reduction(aimless, best, depth, budget)
+    return point and reduced.lift(point)
 
 
 def _without_cutoff(model: Model) -> tuple[Model, Sublevel | None]:
@@ -55,3 +94,59 @@ def _without_cutoff(model: Model) -> tuple[Model, Sublevel | None]:
     if model.objective and model.objective.maximize:
         return replace(model, objective=negated(model.objective)), None
     return model, None
+
+
+def _by_reduction(model: Model, near: Point | None, depth: int, budget: Budget) -> Point | None:
+    """Decide a model on which tangents converge to no proof, since its constraints touch, here or at infinity."""
+    if not depth or functions(model):
+        raise _Undecided
+    if equations := list(_tight_tangents(closed(model), near, budget)):
+        return _decide(model.with_rows(*equations), depth - 1, budget)
+    if far := horizon(model, budget):
+        return _from_afar(model, far, depth - 1, budget)
+    raise _Undecided
+
+
+def _tight_tangents(model: Model, near: Point | None, budget: Budget) -> Iterator[Row]:
+    """Facial reduction: as equations, the tangents that are proved to hold every point of the model.
+
+    They touch in the middle of its points, or where it comes nearest to having one.
+    """
+    points = dict.fromkeys(filter(None, (near, *deep_points(model, budget))))
+    inside = list(filter(model.contains, paced(points)))
+    simple = (rounding for point in points for rounding in roundings(point))
+    for point in [mean(inside)] if inside else dict.fromkeys(simple):
+        for shape in paced(shapes(model)):
+            terms, _, side, _ = shape.cut(point, model)
+            excess = Objective(terms, -(side or 0))
+            if not terms or excess.value(point) != 0:
+                continue
+            if least_value(replace(model, objective=excess), point, lambda low: low >= 0, budget).value >= 0:
+                yield Row(terms, side, side)
+
+
+def _from_afar(model: Model, far: Horizon, depth: int, budget: Budget) -> Point | None:
+    """Decide the horizon. A gap that cannot open there is an equation; if all can, a point lies far out."""
+    if (point := _decide(far.model, depth, budget)) is None:
+        return None
+    for gap in far.gaps:
+        if gap.value(point) == 0:
+            if (other := _decide(_opened(closed(far.model), gap), depth, budget)) is None:
+                return _decide(model.with_rows(gap.between(0, 0)), depth, budget)
+            point = towards(point, other, _SHARE)
+    # Towards an infimum that is not attained, every point has a better one, and the search would never end.
+    _, cutoff = _without_cutoff(model)
+    aim = cutoff.expression if cutoff and cutoff.strict else None
+    if aim and -aim.value(point) < _NEGLIGIBLE * (1 + absolute(aim.constant)):
+        raise _Undecided
+    step = 1
+    while not model.contains(point):
+        budget.check()
+        point, step = tuple(whole(x + step * d) for x, d in zip(point, far.direction, strict=True)), 2 * step
+    return point
+
+
+def _opened(model: Model, gap: Affine) -> Model:
+    """The model where the gap is positive."""
+    shortfall = Objective(*blend([(-1, gap)]))
+    return replace(model, convex=(*model.convex, Sublevel(shortfall, "", strict=True, is_cutoff=True)))

@@ -1,6 +1,7 @@
 """The kinds of convex constraint. Each checks a point exactly, and gives linear cuts that lose no point."""
 
 from collections.abc import Sequence
+from contextvars import Context
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import cast
@@ -11,12 +12,14 @@ from lexpoint.convex.algebra import (
     combine,
     expand,
     hessian,
-    is_convex,
     square_root,
     substitute_polynomial,
     times,
+    whole_vectors,
 )
+from lexpoint.convex.convexity import is_convex
 from lexpoint.convex.functions import Function
+from lexpoint.convex.pacing import paced
 from lexpoint.errors import UnsupportedError
 from lexpoint.model import Model, Objective, Point, Products, Row, Side, Terms, dot
 from lexpoint.rational import Rational, common_denominator, quoted, ratio, whole
@@ -87,16 +90,16 @@ class Sublevel:
         return tangent.between(None, 0)
 
     @cached_property
-    def _whole_hessian(self) -> tuple[dict[int, dict[int, Rational]], int]:
-        scale = common_denominator(self.expression.products.values())
-        return hessian(combine((scale, self.expression.products))), scale
+    def _whole_hessian(self) -> tuple[dict[int, dict[int, int]], int]:
+        (numerators,), scale = whole_vectors([self.expression.products])
+        return hessian(numerators), scale
 
     def _slopes(self, point: Point) -> Terms:
         """The gradient of the products, by way of whole numbers, which are many times faster."""
         rows, scale = self._whole_hessian
         divisor = common_denominator(point)
         scaled = [times(value, divisor) for value in point]
-        return {i: ratio(dot(row, scaled), scale * divisor) for i, row in rows.items()}
+        return {i: ratio(dot(row, scaled), scale * divisor) for i, row in paced(rows.items())}
 
     def is_clear(self, point: Point, box: Model, factor: int) -> bool:
         """Whether the point is inside by this multiple of the error that its function is allowed."""
@@ -123,6 +126,13 @@ class ConeRow:
         return expand([*squares, (self.limit, blend([(-1, self.limit)]))], Affine({}))
 
     @cached_property
+    def is_quadratic(self) -> bool:
+        """Whether its quadric is convex. Otherwise the limit outgrows the norm in some direction."""
+        return not self.limit.terms or (
+            self.limit.terms.keys() <= self.curved and is_convex(self.quadric.products)
+        )
+
+    @cached_property
     def curved(self) -> set[int]:
         """The columns under the norm."""
         return set().union(*(entry.terms for entry in self.entries))
@@ -131,19 +141,32 @@ class ConeRow:
     def columns(self) -> set[int]:
         return self.curved.union(self.limit.terms)
 
+    @cached_property
+    def _whole_entries(self) -> tuple[list[dict[int, int]], int]:
+        """With each constant in column -1. An empty context has no budget, which must not stop `excess`."""
+        return Context().run(whole_vectors, [{**terms, -1: constant} for terms, constant in self.entries])
+
+    def _values(self, point: Point) -> tuple[list[Rational], int]:
+        """The entries as numerators over one denominator, which is many times faster than as Fractions."""
+        rows, scale = self._whole_entries
+        divisor = common_denominator(point)
+        scaled = [times(value, divisor) for value in (*point, 1)]
+        return [dot(row, scaled) for row in rows], scale * divisor
+
     def excess(self, point: Point) -> Rational:
-        square, limit = sum(entry.value(point) ** 2 for entry in self.entries), self.limit.value(point)
+        values, divisor = self._values(point)
+        square, limit = ratio(sum(value**2 for value in values), divisor**2), self.limit.value(point)
         return 0 if limit >= 0 and square <= limit**2 else whole(square_root(square, up=True) - limit)
 
     def cut(self, point: Point, box: Model) -> Row:
         """By Cauchy-Schwarz, `v . entries <= |v| limit` for any `v`: here, the entries at the point."""
-        values = [entry.value(point) for entry in self.entries]
+        values, _ = self._values(point)
         length = square_root(sum(value**2 for value in values), up=True) or 1
         parts = [(ratio(value, length), entry) for value, entry in zip(values, self.entries, strict=True)]
         return blend([*parts, (-1, self.limit)]).between(None, 0)
 
     def substituted(self, forms: Sequence[Affine]) -> "ConeRow":
-        entries = tuple(entry.substituted(forms) for entry in self.entries)
+        entries = tuple(entry.substituted(forms) for entry in paced(self.entries))
         return ConeRow(entries, self.limit.substituted(forms), self.name)
 
 
@@ -170,6 +193,12 @@ Shape = Sublevel | ConeRow
 def shapes(model: Model) -> list[Shape]:
     """The model's convex constraints, in the two forms that the algorithms know."""
     return [part.sublevel if isinstance(part, QuadraticRow) else cast(Shape, part) for part in model.convex]
+
+
+def closed(model: Model) -> Model:
+    """The model with no constraint strict."""
+    parts = (replace(s, strict=False) if isinstance(s, Sublevel) and s.strict else s for s in shapes(model))
+    return replace(model, convex=tuple(parts))
 
 
 def functions(model: Model) -> list[Sublevel]:

@@ -9,17 +9,25 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from lexpoint.budget import Budget
-from lexpoint.convex.algebra import Affine, absolute, clamp, hessian, square_root, total_size
+from lexpoint.convex.algebra import Affine, absolute, clamp, hessian, square_root, total_size, towards
 from lexpoint.convex.conic import Conic
 from lexpoint.convex.constraints import Sublevel, functions, shapes
 from lexpoint.convex.elimination import bound_rows, eliminate
+from lexpoint.convex.pacing import paced
 from lexpoint.convex.relaxation import Relaxation
 from lexpoint.convex.smooth import Smooth
 from lexpoint.model import Model, Objective, Point, Row, dot
 from lexpoint.rational import Rational, ratio, whole
 
-_PRECISION = Fraction(1, 10**11)
-_ROUNDS = 150
+_PRECISION = Fraction(1, 10**11)  # Cuts are made at points that are rounded to about a tenth of this.
+_ROUNDS = 150  # Enough for Kelley's method at a function's corners, where no guess helps it.
+_CLOSE = Fraction(1, 10**7)  # A tenth of the relative gap at which the search leaves an irrational optimum.
+_ROOT_BITS = 64  # Finer than a double, so an irrational root prints as the right one.
+
+# A guess is good to about 10 digits, and to half as many where a constraint only just binds.
+_GAPS = (0, Fraction(1, 10**8), Fraction(1, 10**5))
+_DENOMINATORS = (1, 300, 10**5, 2**40)  # Whole; the largest that 5 and 10 digits determine; the guess itself.
+_PULLS = (Fraction(0), *(Fraction(1, 10**digits) for digits in (12, 10, 9, 8, 7, 5, 3)))
 
 
 def real(model: Model) -> Model:
@@ -32,8 +40,7 @@ def best_point(model: Model, budget: Budget) -> Point | None:
         return _best(model, [clamp((0,) * model.size, model)])
     if len(model.free) == 1 and not _rests_on_function(model):
         return _best(model, _on_line(model))
-    aimless = replace(model, objective=None)
-    inner = next(filter(model.contains, _snapped(aimless, _guess(aimless, budget), budget)), None)
+    inner = next(filter(model.contains, deep_points(model, budget)), None)
 
     def best_near(guess: Point | None, known: Point | None) -> Point | None:
         near = (_pulled_in(model, point, inner or point) for point in _snapped(model, guess, budget))
@@ -46,6 +53,12 @@ def best_point(model: Model, budget: Budget) -> Point | None:
         return found
     # At a function's corners the smooth guess is poor, and Kelley's method is at its best.
     return best_near(least_value(model, found, is_close_to(model, found), budget).vertex, found)
+
+
+def deep_points(model: Model, budget: Budget) -> Iterator[Point]:
+    """Exact points near where the constraints are met best or missed least, simple ones first."""
+    aimless = replace(model, objective=None)
+    return _snapped(aimless, _guess(aimless, budget), budget)
 
 
 class Bound(NamedTuple):
@@ -78,7 +91,7 @@ def is_close_to(model: Model, point: Point | None) -> Callable[[Rational], bool]
     if point is None:
         return lambda bound: False
     value = (model.objective or Objective()).value(point)
-    return lambda bound: value - bound <= Fraction(1 + absolute(value), 10**7)
+    return lambda bound: value - bound <= _CLOSE * (1 + absolute(value))
 
 
 def _rests_on_function(model: Model) -> bool:
@@ -105,7 +118,9 @@ def _epigraph(model: Model) -> Model:
 
 def _best(model: Model, points: Iterable[Point | None]) -> Point | None:
     """The best of those that are feasible; the first, of equals."""
-    feasible = (point for point in dict.fromkeys(points) if point is not None and model.contains(point))
+    feasible = (
+        point for point in paced(dict.fromkeys(points)) if point is not None and model.contains(point)
+    )
     return min(feasible, key=model.objective.value, default=None) if model.objective else next(feasible, None)
 
 
@@ -114,12 +129,12 @@ def _on_line(model: Model) -> Iterator[Point]:
     (column,) = model.free
     origin = clamp((0,) * model.size, model)
     ends = [origin[column], model.lower[column], model.upper[column]]
-    for polynomial in filter(None, (model.objective, *(shape.quadric for shape in shapes(model)))):
+    for polynomial in filter(None, (model.objective, *(shape.quadric for shape in paced(shapes(model))))):
         square, slope = polynomial.products.get((column, column), 0), polynomial.terms.get(column, 0)
         if square:
             middle = ratio(-slope, 2 * square)
             spread = max(middle**2 - ratio(polynomial.constant, square), 0)
-            roots = [square_root(spread, up=up, bits=64) for up in (False, True)]
+            roots = [square_root(spread, up=up, bits=_ROOT_BITS) for up in (False, True)]
             ends += [middle, *(middle + sign * root for root in roots for sign in (1, -1))]
         elif slope:
             ends += [ratio(-polynomial.constant, slope) + step for step in (0, 1, -1)]
@@ -135,14 +150,14 @@ def _snapped(model: Model, guess: Point | None, budget: Budget) -> Iterator[Poin
     """Exact points near a guess, simple ones first, also on the face of the rows that it seems to touch."""
     guess = guess or clamp((0,) * model.size, model)
     faces: list[list[Row]] = []
-    for gap in (0, Fraction(1, 10**8), Fraction(1, 10**5)):
+    for gap in _GAPS:
         if (touched := list(_touched(model, guess, gap))) not in faces:
             faces.append(touched)
-            yield from _on_face(replace(model, convex=()).with_rows(*touched), guess, budget)
+            yield from _on_face(model.with_rows(*touched), guess, budget)
 
 
 def _touched(model: Model, guess: Point, gap: Rational) -> Iterator[Row]:
-    for row in (*model.rows, *bound_rows(model)):
+    for row in paced((*model.rows, *bound_rows(model))):
         value = dot(row.terms, guess)
         reach = gap * total_size(factor * (1 + absolute(guess[j])) for j, factor in row.terms.items())
         sides = [side for side in row[1:3] if side is not None and -reach < value - side < reach]
@@ -151,7 +166,7 @@ def _touched(model: Model, guess: Point, gap: Rational) -> Iterator[Row]:
 
 
 def _on_face(face: Model, guess: Point, budget: Budget) -> Iterator[Point]:
-    """Points that meet the equations: the objective's stationary point, and roundings of the guess."""
+    """Points that meet the equations: the objective's stationary point, roundings of the guess, an edge's ends."""
     if (reduced := eliminate(face, face.free, budget)) is None:
         return
     objective = reduced.model.objective
@@ -159,16 +174,21 @@ def _on_face(face: Model, guess: Point, budget: Budget) -> Iterator[Point]:
         slopes = (Affine(row, objective.terms.get(j, 0)) for j, row in hessian(objective.products).items())
         flat = replace(reduced.model, objective=None).with_rows(*(slope.between(0, 0) for slope in slopes))
         yield from map(reduced.lift, _on_face(flat, guess, budget))
-    for largest in (1, 300, 10**5, 2**40):
-        simple = [whole(Fraction(value).limit_denominator(largest)) for value in guess]
-        yield reduced.lift(clamp(simple, reduced.model))
+    yield from (reduced.lift(clamp(simple, reduced.model)) for simple in roundings(guess))
+    if len(reduced.model.free) == 1:
+        yield from map(reduced.lift, _on_line(reduced.model))
+
+
+def roundings(point: Point) -> Iterator[Point]:
+    """Nearby points with ever longer denominators."""
+    for largest in paced(_DENOMINATORS):
+        yield tuple(whole(Fraction(value).limit_denominator(largest)) for value in point)
 
 
 def _pulled_in(model: Model, point: Point, inner: Point) -> Point | None:
     """A point that narrowly misses, moved towards an inner one until it is feasible."""
-    for share in [Fraction(0), *(Fraction(1, 10**digits) for digits in (12, 10, 9, 8, 7, 5, 3))]:
-        moved = tuple(whole(x + share * (y - x)) for x, y in zip(point, inner, strict=True))
-        if model.contains(moved):
+    for share in paced(_PULLS):
+        if model.contains(moved := towards(point, inner, share)):
             return moved
     return None
 

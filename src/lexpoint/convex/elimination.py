@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 from lexpoint.budget import Budget
 from lexpoint.convex.algebra import Affine, Sides, blend, clamp, identity, intersect
-from lexpoint.convex.constraints import ConeRow, Shape, Sublevel, shapes, substitute
+from lexpoint.convex.constraints import ConeRow, Shape, Sublevel, closed, shapes, substitute
+from lexpoint.convex.flats import plainer
+from lexpoint.convex.pacing import paced
 from lexpoint.model import Model, Point, Row, outside
 from lexpoint.rational import Rational, ratio
 
@@ -50,10 +52,10 @@ def transformed(model: Model, forms: Sequence[Affine], variables: Model) -> Mode
     """
     rows = [
         Affine(row.terms).substituted(forms).between(row.lower, row.upper)
-        for row in (*model.rows, *bound_rows(model))
+        for row in paced((*model.rows, *bound_rows(model)))
     ]
     convex: list[Shape] = []
-    for given in shapes(model):
+    for given in paced(shapes(model)):
         # An untouched constraint is kept, with all that it has worked out about itself.
         shape = given if all(forms[j] == ({j: 1}, 0) for j in given.columns) else given.substituted(forms)
         if not shape.columns:
@@ -83,17 +85,31 @@ def _as_bound(row: Row) -> tuple[int, Sides]:
 
 
 def eliminate(model: Model, columns: Collection[int], budget: Budget) -> Reduced | None:
-    """Substitute the fixed variables, and solve the equations for as many of `columns` as they determine."""
+    """Substitute the fixed variables, and solve the equations for as many of `columns` as they determine.
+
+    Constraints that come down to equations count among them.
+    """
     forms = identity(model.size)
     while True:
         step, solved = _solve(model, columns, budget)
         result = transformed(model, step, model.with_bounds(dict.fromkeys(solved, (0, 0))))
         if result is None:
             return None
-        forms = tuple(form.substituted(step) for form in forms)
-        if len(result.free) == len(model.free) - len(solved):
+        forms = tuple(form.substituted(step) for form in paced(forms))
+        if len(result.free) < len(model.free) - len(solved):
+            model = result
+        elif (model := _plainest(result)) is result:
             return Reduced(result, forms)
-        model = result
+
+
+def _plainest(model: Model) -> Model:
+    """The model with each constraint in its plainest form; itself if they all are."""
+    changes = [plainer(shape, model.size) for shape in paced(shapes(model))]
+    if not any(changes):
+        return model
+    parts = [change or ([], [shape]) for change, shape in zip(changes, shapes(model), strict=True)]
+    convex = tuple(shape for _, kept in parts for shape in kept)
+    return replace(model, convex=convex).with_rows(*(row for rows, _ in parts for row in rows))
 
 
 def _solve(model: Model, columns: Collection[int], budget: Budget) -> tuple[list[Affine], list[int]]:
@@ -109,7 +125,7 @@ def _solve(model: Model, columns: Collection[int], budget: Budget) -> tuple[list
         pivot = max((j for j in equation.terms if j in columns), default=None)
         if pivot is not None:
             solved.append(pivot)
-            for j in solved:
+            for j in paced(solved):
                 if factor := forms[j].terms.get(pivot):
                     forms[j] = blend([(1, forms[j]), (ratio(-factor, equation.terms[pivot]), equation)])
     return forms, solved
@@ -125,10 +141,7 @@ def projected(model: Model, budget: Budget) -> Model | None:
     It has no objective, and a strict constraint counts as not strict. Continuous variables that it leaves
     free can take just the values, or some of the values, that they could before.
     """
-    closed = (
-        replace(shape, strict=False) if isinstance(shape, Sublevel) else shape for shape in shapes(model)
-    )
-    model = replace(model, objective=None, convex=tuple(closed))
+    model = replace(closed(model), objective=None)
     while reduced := eliminate(model, continuous_columns(model), budget):
         model = _loosened(reduced.model, budget)
         if model is reduced.model:
@@ -168,9 +181,8 @@ def _is_harmless(model: Model, column: int, sign: int) -> bool:
 
 def _relaxes(shape: Shape, column: int, sign: int) -> bool:
     """Whether moving this way never violates the constraint, and satisfies it in the end."""
-    if isinstance(shape, Sublevel):
-        return column not in shape.curved and sign * shape.expression.terms[column] < 0
-    if sign * shape.limit.terms.get(column, 0) <= 0:
+    if column in shape.curved:
         return False
-    # In a rotated cone, the variable's square cancels between the norm and the limit.
-    return column not in shape.curved or _relaxes(Sublevel(shape.quadric, shape.name), column, sign)
+    if isinstance(shape, Sublevel):
+        return sign * shape.expression.terms[column] < 0
+    return sign * shape.limit.terms[column] > 0

@@ -8,10 +8,13 @@ from lexpoint.convex.algebra import Affine, Sides, identity
 from lexpoint.convex.continuous import real
 from lexpoint.convex.elimination import eliminate, narrowed, projected
 from lexpoint.convex.extent import convex_quadrics, extent
+from lexpoint.convex.pacing import paced
 from lexpoint.convex.relaxation import Relaxation
 from lexpoint.errors import UnsupportedError
 from lexpoint.model import Model, Side
 from lexpoint.rational import quoted, ratio
+
+_GRID = 64  # Derived bounds are multiples of its inverse: short, and far finer than the integers.
 
 
 class OpenVariableError(UnsupportedError):
@@ -53,21 +56,19 @@ def bounded(model: Model, columns: Sequence[int], budget: Budget) -> Model | Non
 
 
 def _by_quadrics(model: Model, columns: list[int], budget: Budget) -> Model | None:
-    return _within(model, model, identity(model.size), columns, budget)
+    return _within(model, model, identity(model.size), columns)
 
 
 def _by_quadrics_on_equations(model: Model, columns: list[int], budget: Budget) -> Model | None:
     reduced = eliminate(real(model), model.free, budget)
-    return reduced and _within(model, reduced.model, reduced.forms, columns, budget)
+    return reduced and _within(model, reduced.model, reduced.forms, columns)
 
 
-def _within(
-    model: Model, source: Model, forms: Sequence[Affine], columns: list[int], budget: Budget
-) -> Model | None:
+def _within(model: Model, source: Model, forms: Sequence[Affine], columns: list[int]) -> Model | None:
     wanted = [forms[j] for j in columns]
     bounds = [(j, forms[j].sides(source)) for j in columns]
-    for quadric in convex_quadrics(source):
-        depth, ranges = extent(quadric, wanted, source, budget)
+    for quadric in paced(convex_quadrics(source)):
+        depth, ranges = extent(quadric, wanted, source)
         if depth is not None and depth < 0:
             return None
         bounds += zip(columns, ranges, strict=True)
@@ -84,7 +85,9 @@ def _by_cuts(model: Model, columns: list[int], budget: Budget) -> Model | None:
             if ceiling == -math.inf:
                 return None
             # The padding keeps the numbers short, and covers the tolerance of a user's function.
-            ends.append(None if isinstance(ceiling, float) else sign * ratio(math.ceil(ceiling * 64) + 1, 64))
+            ends.append(
+                None if isinstance(ceiling, float) else sign * ratio(math.ceil(ceiling * _GRID) + 1, _GRID)
+            )
         bounds.append((j, (ends[0], ends[1])))
         relaxation.set_bounds(j, *ends)
         if model.integer[j] and None in ends:

@@ -1,18 +1,17 @@
 """How far linear forms can go inside a convex quadric, exactly."""
 
 from collections.abc import Sequence
-from fractions import Fraction
-from typing import Any, NamedTuple
+from operator import mul
+from typing import NamedTuple
 
-from lexpoint import isolated
-from lexpoint.budget import Budget
-from lexpoint.convex.algebra import Affine, Sides, blend, expand, hessian, is_convex, square_root
+from lexpoint.convex.algebra import Affine, Sides, blend, dense, expand, hessian, square_root, whole_vectors
 from lexpoint.convex.constraints import Sublevel, shapes
-from lexpoint.model import Model, Objective, Terms, dot
+from lexpoint.convex.pacing import exact_work, interruptibly, paced
+from lexpoint.integers import Integers, independent, magnitude, to_flint
+from lexpoint.model import Model, Objective, Products, Terms
 from lexpoint.rational import Rational, ratio, whole
 
-SMALL = 50
-"""FLINT's work on a matrix up to this order is over too soon to need interrupting."""
+_RADIUS_BITS = 24  # A range only encloses, so short numbers matter more than the last digits.
 
 
 class Extent(NamedTuple):
@@ -25,8 +24,8 @@ class Extent(NamedTuple):
 def convex_quadrics(model: Model) -> list[Objective]:
     """Convex polynomials that are at most 0 on the model: one for each constraint that gives one."""
     found = []
-    for shape in shapes(model):
-        if isinstance(shape, Sublevel) or is_convex(shape.quadric.products):
+    for shape in paced(shapes(model)):
+        if isinstance(shape, Sublevel) or shape.is_quadratic:
             found.append(shape.quadric)
         else:
             low, high = shape.limit.sides(model)
@@ -38,53 +37,56 @@ def convex_quadrics(model: Model) -> list[Objective]:
     return [quadric for quadric in found if quadric and quadric.products]
 
 
-def extent(quadric: Objective, forms: Sequence[Affine], box: Model, budget: Budget) -> Extent:
+def extent(quadric: Objective, forms: Sequence[Affine], box: Model) -> Extent:
     """The ranges of the forms where the quadric is at most 0. Its linear-only variables keep to the box.
 
     With `H p = g` and `H q = c`, the form `g.x` on `x'Hx/2 + c.x + k <= 0` is within `sqrt((c.q - 2k) g.p)`
     of `-g.q`. It is unbounded if there is no such `p`.
     """
-    rows = hessian(quadric.products)
+    curved = set().union(*quadric.products)
     ranges: list[Sides] = [(None, None)] * len(forms)
-    flat = {j: a for j, a in quadric.terms.items() if j not in rows}
+    flat = {j: a for j, a in quadric.terms.items() if j not in curved}
     constant, _ = Affine(flat, quadric.constant).sides(box)
-    linear = {j: a for j, a in quadric.terms.items() if j in rows}
-    chosen = [i for i, form in enumerate(forms) if form.terms.keys() <= rows.keys()]
-    targets = [linear, *(forms[i].terms for i in chosen)]
-    budget.check()
-    centre, *solutions = (
-        _solve(rows, targets) if len(rows) <= SMALL else isolated.call(_solve, rows, targets, budget=budget)
-    )
-    if constant is None or centre is None:
+    if constant is None:
         return Extent(None, ranges)
-    depth = whole(ratio(dot(linear, centre), 2) - constant)
-    for i, solution in zip(chosen, solutions, strict=True):
-        if solution is not None and depth >= 0:
-            middle = forms[i].constant - dot(forms[i].terms, centre)
-            radius = square_root(2 * depth * dot(forms[i].terms, solution), up=True, bits=24)
+    linear = {j: a for j, a in quadric.terms.items() if j in curved}
+    chosen = [i for i, form in enumerate(forms) if form.terms.keys() <= curved]
+    own, *pairs = _inverse_products(quadric.products, [linear, *(forms[i].terms for i in chosen)])
+    if own is None:
+        return Extent(None, ranges)
+    depth = whole(ratio(own[0], 2) - constant)
+    for i, pair in zip(paced(chosen), pairs, strict=True):
+        if pair is not None and depth >= 0:
+            middle = forms[i].constant - pair[0]
+            radius = square_root(2 * depth * pair[1], up=True, bits=_RADIUS_BITS)
             ranges[i] = whole(middle - radius), whole(middle + radius)
     return Extent(depth, ranges)
 
 
-def _solve(rows: dict[int, dict[int, Rational]], targets: list[Terms]) -> list[Any]:
-    """For each target `g`, a `p` by column with `H p = g`, or None. `H` is symmetric and semidefinite."""
-    import flint
-
-    def matrix(vectors: Sequence[Terms], columns: Sequence[int]) -> Any:
-        values = [vector.get(j, 0) for vector in vectors for j in columns]
-        entries = [flint.fmpq(value.numerator, value.denominator) for value in values]
-        return flint.fmpq_mat(len(vectors), len(columns), entries)
-
-    columns = list(rows)
-    echelon, rank = matrix(list(rows.values()), columns).rref()
-    pivots = [next(j for place, j in enumerate(columns) if echelon[i, place]) for i in range(rank)]
-    independent = [rows[j] for j in pivots]
-    solutions = matrix(independent, pivots).solve(matrix(targets, pivots).transpose()).transpose()
-    misses = solutions * matrix(independent, columns) - matrix(targets, columns)
+def _inverse_products(products: Products, targets: list[Terms]) -> list[tuple[Rational, Rational] | None]:
+    """For each target `g`, the products of a `p` that has `H p = g` with the first target and with `g`."""
+    (numerators,), scale = whole_vectors([products])
+    rows = hessian(numerators)
+    vectors, divisor = whole_vectors(targets)
+    square, sides = dense(list(rows.values()), list(rows)), dense(vectors, list(rows))
+    bits = max(magnitude(square), magnitude(sides)).bit_length()
+    work = exact_work(len(square), bits) * (1 + len(sides) // (len(square) + 1))
+    pairs, denominator = interruptibly(work, _solve, square, sides)
+    denominator *= divisor**2
     return [
-        None
-        if any(miss)
-        else dict.fromkeys(columns, 0)
-        | {j: Fraction(int(entry.p), int(entry.q)) for j, entry in zip(pivots, solution, strict=True)}
-        for solution, miss in zip(solutions.tolist(), misses.tolist(), strict=True)
+        pair and (ratio(scale * pair[0], denominator), ratio(scale * pair[1], denominator))
+        for pair in paced(pairs)
     ]
+
+
+def _solve(square: Integers, targets: Integers) -> tuple[list[tuple[int, int] | None], int]:
+    """The same for whole numbers, as numerators over one denominator. The matrix is symmetric."""
+    pivots = independent(square)
+    rows, sides = square[pivots], targets[:, pivots]
+    numerators, denominator = to_flint(rows[:, pivots]).solve(to_flint(sides.T)).transpose().numer_denom()
+    misses = (numerators * to_flint(rows) - to_flint(targets) * denominator).tolist()
+    first, *_ = vectors = sides.tolist()
+    return [
+        None if any(miss) else (int(sum(map(mul, solution, first))), int(sum(map(mul, solution, vector))))
+        for miss, solution, vector in zip(misses, numerators.tolist(), vectors, strict=True)
+    ], int(denominator)

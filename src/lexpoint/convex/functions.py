@@ -1,6 +1,7 @@
 """A user's convex function, and the cuts that it supports."""
 
 from collections.abc import Callable, Sequence
+from contextvars import Context
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -34,7 +35,8 @@ class Function:
 
     def __call__(self, point: Point) -> tuple[Rational, Terms]:
         value, slopes = self._evaluate(self._inputs(point))
-        return value, blend(list(zip(slopes, self.arguments, strict=True))).terms
+        # An empty context has no budget, which may have ended by the time that a point is checked.
+        return value, Context().run(blend, list(zip(slopes, self.arguments, strict=True))).terms
 
     def substituted(self, forms: Sequence[Affine]) -> "Function":
         return replace(self, arguments=tuple(form.substituted(forms) for form in self.arguments))

@@ -15,16 +15,20 @@ import numpy as np
 from flint import fmpz
 
 from lexpoint.budget import Budget
-from lexpoint.convex.algebra import Affine, columns_of, intersect, times
+from lexpoint.convex.algebra import Affine, columns_of, dense, intersect, whole_vectors
 from lexpoint.convex.elimination import bound_rows
 from lexpoint.convex.extent import convex_quadrics, extent
 from lexpoint.convex.functions import Floats
-from lexpoint.integers import Integers, magnitude, narrowed, product
+from lexpoint.convex.pacing import ENTRIES, paced, product
+from lexpoint.integers import Integers, magnitude, narrowed
 from lexpoint.model import Model, Objective
-from lexpoint.rational import Rational, common_denominator, common_divisor, ratio
+from lexpoint.rational import Rational, common_divisor, ratio
 
-_STEPS = 40
-_WEIGHT_BITS = 6
+_STEPS = 40  # The volume is flat near its minimum, so more steps save few nodes.
+_RATES = (0.02, 2.0, 6.0)  # Least, first and greatest logarithm of a step: 2% is as fine as weights are kept.
+_NEGLIGIBLE = 0.02  # The pieces that are dropped give less than this share of the curvature in any direction.
+_WEIGHT_BITS = 6  # Weights that are off by 1% cost little volume, and longer ones slow every node.
+_SLAB_BITS = 8  # Rounding a real slab's sides outwards widens it by under 1%.
 _FLINT_BITS = 1000  # From this length on, FLINT's integers divide faster than Python's.
 
 
@@ -40,7 +44,7 @@ class Pieces(NamedTuple):
 
     def in_frame(self, frame: Integers) -> "Pieces":
         """The same quadrics over `z`, where `(1, y) = (1, z) @ frame`."""
-        squares = [product(product(frame, square), frame.T) for square in self.squares]
+        squares = [product(product(frame, square), frame.T) for square in paced(self.squares)]
         return Pieces(product(self.slabs, frame.T), squares, self.scales)
 
     def total(self, shares: Floats) -> Integers:
@@ -52,21 +56,19 @@ class Pieces(NamedTuple):
         count = len(self.slabs)
         matrix = product(narrowed(self.slabs.T * weights[:count]), self.slabs).astype(object)
         matrix[0, 0] -= sum(weights[:count] * self.scales[:count])
-        for weight, square in zip(weights[count:], self.squares, strict=True):
+        for weight, square in zip(weights[count:], paced(self.squares), strict=True):
             matrix += weight * square.astype(object)
         return matrix // math.gcd(*matrix.flat)
 
 
 def matrix_of(polynomial: Objective, columns: Sequence[int]) -> tuple[Integers, Rational]:
     """A quadric over these columns, and how many times the polynomial it is."""
-    places = {column: place for place, column in enumerate(columns, start=1)}
-    entries = {(0, 0): polynomial.constant}
-    entries |= {(0, places[j]): value for j, value in polynomial.terms.items()}
-    entries |= {(places[i], places[j]): value for (i, j), value in polynomial.products.items()}
-    scale = common_denominator(entries.values())
+    places = {column: place for place, column in enumerate((-1, *columns))}  # The constant is column -1.
+    linear = {(-1, j): value for j, value in (*polynomial.terms.items(), (-1, polynomial.constant))}
+    (entries,), scale = whole_vectors([{**polynomial.products, **linear}])
     half = np.zeros((len(columns) + 1,) * 2, dtype=object)
-    for place, value in entries.items():
-        half[place] = times(value, scale)
+    for (i, j), value in paced(entries.items(), ENTRIES):
+        half[places[i], places[j]] = value
     return half + half.T, 2 * scale
 
 
@@ -75,7 +77,7 @@ def polynomial_of(matrix: Integers) -> Objective:
     first, *rows = matrix.tolist()
     products = {
         (i, j): value if i == j else 2 * value
-        for i, row in enumerate(rows)
+        for i, row in enumerate(paced(rows))
         for j, value in enumerate(row[1:])
         if i <= j and value
     }
@@ -84,41 +86,42 @@ def polynomial_of(matrix: Integers) -> Objective:
     )
 
 
-def pieces_of(model: Model, columns: Sequence[int], budget: Budget) -> Pieces:
+def pieces_of(model: Model, columns: Sequence[int]) -> Pieces:
     """The quadrics of those constraints that involve only these columns, whose bounds must be finite."""
     allowed = set(columns)
     rows = [row for row in (*bound_rows(model), *model.rows) if row.terms.keys() <= allowed]
     forms = [Affine(row.terms) for row in rows]
-    sides = [intersect(row[1:3], form.sides(model)) for row, form in zip(rows, forms, strict=True)]
+    sides = [intersect(row[1:3], form.sides(model)) for row, form in zip(paced(rows), forms, strict=True)]
     squares, scales = [], []
-    for quadric in convex_quadrics(model):
+    for quadric in paced(convex_quadrics(model)):
         if columns_of(quadric) <= allowed:
-            depth, ranges = extent(quadric, forms, model, budget)
+            depth, ranges = extent(quadric, forms, model)
             sides = list(map(intersect, sides, ranges))
             square, multiple = matrix_of(quadric, columns)
             squares.append(narrowed(square))
             scales.append(max(1, int(np.abs(square).max() if depth is None else depth * multiple)))
     slabs = []
-    for form, (low, high) in zip(forms, sides, strict=True):
+    for form, (low, high) in zip(paced(forms), sides, strict=True):
         assert low is not None
         assert high is not None
-        slabs.append(_slab(form, low, high, model, columns))
-    table = narrowed([slab for slab, _ in slabs]).reshape(len(slabs), len(columns) + 1)
+        slabs.append(_slab(form, low, high, model))
+    table = narrowed(dense([slab for slab, _ in slabs], (-1, *columns)))
     return Pieces(table, squares, [width**2 for _, width in slabs] + scales)
 
 
-def _slab(
-    form: Affine, low: Rational, high: Rational, model: Model, columns: Sequence[int]
-) -> tuple[list[int], int]:
-    """Whole numbers with `|slab . (1, y)| <= width` between the sides. The width is positive."""
+def _slab(form: Affine, low: Rational, high: Rational, model: Model) -> tuple[dict[int, int], int]:
+    """Whole numbers with `|slab . (1, y)| <= width` between the sides, where the 1 is column -1 and `width > 0`."""
     divisor = common_divisor(form.terms.values())
     if all(model.integer[j] for j in form.terms):
         unit, low, high = divisor, -(-low // divisor), high // divisor
     else:
-        unit = ratio(divisor, 2 ** max(8, math.ceil(ratio(256 * divisor, high - low or 1)).bit_length()))
+        unit = ratio(
+            divisor,
+            2 ** max(_SLAB_BITS, math.ceil(ratio(2**_SLAB_BITS * divisor, high - low or 1)).bit_length()),
+        )
         low, high = low // unit, -(-high // unit)
-    slab = [-low - high, *(2 * form.terms.get(j, 0) // unit for j in columns)]
-    return [int(entry) for entry in slab], max(int(high - low), 1)
+    slab = {j: 2 * value // unit for j, value in form.terms.items()}
+    return {-1: int(-low - high), **slab}, max(int(high - low), 1)
 
 
 def best_shares(pieces: Pieces, budget: Budget) -> Floats:
@@ -134,18 +137,18 @@ def best_shares(pieces: Pieces, budget: Budget) -> Floats:
 def _descend(volume: "_Volume", shares: Floats, budget: Budget) -> Floats:
     """Give more to pieces that add more to the curvature than to the radius; drop those that add nothing."""
     size, curvature, radius = volume(shares)
-    rate = 2.0
+    least, rate, greatest = _RATES
     for _ in range(_STEPS):
         budget.check()
-        if not math.isfinite(size) or rate < 0.02:
+        if not math.isfinite(size) or rate < least:
             break
         trial = shares * np.exp(rate * (curvature - radius) / (curvature + np.abs(radius) + 1e-300))
         if (measured := volume(trial))[0] < size:
-            shares, (size, curvature, radius), rate = trial, measured, min(1.5 * rate, 6)
+            shares, (size, curvature, radius), rate = trial, measured, min(1.5 * rate, greatest)
         else:
             rate /= 3
     # The curvatures' shares that are dropped add up to less than 1, so the sum stays definite.
-    return np.where(shares * (curvature + np.abs(radius)) < 0.02 / len(shares), 0, shares)
+    return np.where(shares * (curvature + np.abs(radius)) < _NEGLIGIBLE / len(shares), 0, shares)
 
 
 class _Volume:
@@ -192,4 +195,7 @@ def complements(matrix: Integers, budget: Budget) -> Iterator[tuple[Integers, in
             return
         pivot, edge = matrix[-1, -1], matrix[-1, :-1]
         assert pivot > 0, "a hull is definite"
-        matrix, multiple = (pivot * matrix[:-1, :-1] - np.outer(edge, edge)) // multiple, pivot
+        rest = np.empty_like(matrix[:-1, :-1])
+        for i in paced(range(len(edge))):
+            rest[i, i:] = rest[i:, i] = (pivot * matrix[i, i:-1] - edge[i] * edge[i:]) // multiple
+        matrix, multiple = rest, pivot

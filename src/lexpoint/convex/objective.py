@@ -12,7 +12,8 @@ from lexpoint.convex.elimination import eliminate
 from lexpoint.model import Model, Objective
 from lexpoint.rational import Rational, common_divisor, ratio, whole
 
-_GRID = 2**60
+_GRID = 2**60  # Finer than a double, so that rounding a bound down to it does not show.
+_FINEST_STEP = 10**8  # Typed decimals have at most this denominator, and those of doubles about its square.
 
 
 def step_of(model: Model) -> Rational:
@@ -21,7 +22,7 @@ def step_of(model: Model) -> Rational:
     The step of data that came from floating point is too fine to guide a search, and counts as none.
     """
     step = _exact_step(model)
-    return step if step.denominator <= 10**8 else 0
+    return step if step.denominator <= _FINEST_STEP else 0
 
 
 def _exact_step(model: Model) -> Rational:

@@ -9,15 +9,21 @@ from lexpoint.convex.algebra import clamp, combine, rounded, total_size
 from lexpoint.convex.conic import Conic
 from lexpoint.convex.constraints import ConeRow, functions, shapes
 from lexpoint.convex.elimination import continuous_columns
+from lexpoint.convex.pacing import paced
 from lexpoint.convex.smooth import Smooth
 from lexpoint.linear import LinearProgram, Ray
 from lexpoint.model import Model, Objective, Point, Row, Side, Terms, dot, outside
 from lexpoint.rational import Rational, ratio
 
 _NEAR = Fraction(1, 10_000)  # A ceiling is good enough at this distance from the set.
-_FAR = 64
-_ROUNDS = 12
-_KEPT_CUTS = 60
+_FAR = (
+    64  # A user's function is first asked nearer than this, where even an exponential is far from overflow.
+)
+_ROUNDS = 12  # The guide's cut usually settles a ceiling; these only make up for a poor guess.
+_KEPT_CUTS = 60  # The latest few ceilings' cuts serve neighbouring nodes; older ones only slow the LP.
+_RAYS_PER_COLUMN = 20  # Closing an open program takes a cut for each column at best, and is not a round.
+_HORIZON = 2**48  # Further out, a double no longer tells neighbouring points apart well.
+_HITS = 3  # Doublings from the first tangent that serves, which may only just, to the one that is kept.
 
 
 def distance(row: Row, point: Point) -> Rational:
@@ -78,7 +84,7 @@ class Relaxation:
     def cut_at(self, point: Point) -> None:
         """Add every constraint's tangent at a point."""
         self._anchor = point
-        self._add([shape.cut(point, self._box) for shape in self._shapes])
+        self._add([shape.cut(point, self._box) for shape in paced(self._shapes)])
 
     def cut_at_best(self, terms: Terms) -> Point | None:
         """Cut where the maximum seems to be, and return that point; or else where the violation is least."""
@@ -92,7 +98,7 @@ class Relaxation:
     ) -> Rational | float:
         """Kelley's method: cut off the linear maximum until it is `near` the set, or its value `settles`."""
         bound: Rational | float = math.inf
-        for _ in range((rounds + 20 * self._box.size) if rounds else 1):
+        for _ in range((rounds + _RAYS_PER_COLUMN * self._box.size) if rounds else 1):
             self._budget.check()
             outcome = self._program.maximize(terms)
             if outcome is None:
@@ -111,10 +117,10 @@ class Relaxation:
 
     def _tangents(self, point: Sequence[Rational]) -> list[Row]:
         within = clamp([rounded(value) for value in point], self._box)
-        return [shape.cut(within, self._box) for shape in self._shapes]
+        return [shape.cut(within, self._box) for shape in paced(self._shapes)]
 
     def _blocking(self, direction: Point) -> list[Row]:
-        return self._along(direction, 2**48, lambda cut: dot(cut.terms, direction) > 0)
+        return self._along(direction, _HORIZON, lambda cut: dot(cut.terms, direction) > 0)
 
     def _separating(self, vertex: Point, near: Rational) -> list[Row]:
         """Tangents that cut off a vertex. A function may overflow far out, so it is asked on the way."""
@@ -133,16 +139,16 @@ class Relaxation:
         return list(filter(separates, self._tangents(vertex)))
 
     def _along(self, direction: Point, length: Rational, serves: Callable[[Row], bool]) -> list[Row]:
-        """Tangents that serve, on a ray from the anchor: a little past the first, which may only just."""
+        """Tangents that serve, on a ray from the anchor."""
         cuts: list[Row] = []
         hits, step, size = 0, 1, total_size(direction)
-        while hits < 3 and step < length:
+        while hits < _HITS and step < length:
             point = [x + ratio(step * move, size) for x, move in zip(self._anchor, direction, strict=True)]
             cuts = list(filter(serves, self._tangents(point)))
             hits, step = hits + bool(cuts), 2 * step
         return cuts
 
     def _add(self, cuts: Sequence[Row]) -> None:
-        for cut in cuts:
+        for cut in paced(cuts):
             self._cuts.append(cut)
             self._program.add_row(cut)

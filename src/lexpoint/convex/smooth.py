@@ -17,8 +17,10 @@ from lexpoint.model import Model, Objective, Point
 Estimate = Callable[[Floats], tuple[float, Floats]]
 """A value and a gradient. The last variable is the margin."""
 
-_TOLERANCE = 1e-12
-_MISS = 1e-6
+_TOLERANCE = 1e-12  # As fine as the grid to which a guess is rounded.
+_MISS = 1e-6  # SLSQP meets its constraints far better than this when it converges at all.
+_DIVERGED = 1e15  # From about here on, doubles hold no fractions.
+_CALLS = (40, 8)  # At first, and for each variable: a quasi-Newton method learns about one direction a step.
 
 
 class _Stalled(Exception):
@@ -50,7 +52,7 @@ class Smooth:
         if objective and objective.function:
             goal = _tamed(goal)
         found = self._descend(goal, np.array([lower, upper], dtype=float), self._constraints(linear))
-        if not np.abs(found).max() < 1e15:
+        if not np.abs(found).max() < _DIVERGED:
             return None
         if objective and not all(limit(found)[0] < _MISS for limit in self._limits):
             return None
@@ -62,7 +64,7 @@ class Smooth:
         from scipy.optimize import minimize
 
         iterates = [np.clip(self._start, *bounds)]
-        calls = iter(range(40 + 8 * self._size))
+        calls = iter(range(_CALLS[0] + _CALLS[1] * self._size))
 
         def counted(x: Floats) -> tuple[float, Floats]:
             self._budget.check()

@@ -84,10 +84,10 @@ class Bracket:
         """Bound the minimum over the reals. False if that shows the block to be empty."""
         model, budget, terms = self.model, self._session.budget, self._objective.terms
         if not is_linear(model):
-            from lexpoint.convex import descent, lower_bound
+            from lexpoint.convex import is_unbounded, lower_bound
 
             bound = lower_bound(model, budget)
-            self.is_unbounded = bound is None and descent(model, self._objective, budget) is not None
+            self.is_unbounded = bound is None and is_unbounded(model, budget)
             self.bound = None if bound is None else self._rounded_up(bound)
             return True
         if not model.rows:

@@ -11,6 +11,7 @@ from lexpoint.convex.constraints import Sublevel, functions, shapes
 from lexpoint.convex.elimination import bound_rows, continuous_columns, narrowed, transformed
 from lexpoint.convex.extent import extent
 from lexpoint.convex.hull import matrix_of, polynomial_of
+from lexpoint.convex.pacing import paced
 from lexpoint.convex.sections import (
     EMPTY,
     Ellipsoid,
@@ -28,8 +29,9 @@ from lexpoint.walks.base import Prefix, Request, Runs, Slice
 from lexpoint.walks.ellipsoidal import Hull, hull_of
 from lexpoint.walks.exact import ExactWalk
 
-_NODES_WORTH_AN_LP = 5_000
-_CALLS_WORTH_AN_LP = 50
+_NODES_WORTH_AN_LP = 5_000  # By `span_work`, the cuts at one node of a few tens of variables cost as much.
+_CALLS_WORTH_AN_LP = 50  # Checking a user's function makes a last node about 100 times dearer.
+_RUNS_TO_CHECK = 4096  # A slice that only counts holds this many runs at most, which bounds its memory.
 
 
 def convex_walk(model: Model, only: frozenset[int] | None, budget: Budget) -> "ConvexWalk | None":
@@ -67,23 +69,23 @@ class ConvexWalk(ExactWalk):
             return
         rows = [*bound_rows(inner), *inner.rows]
         forms = [*identity(dimension), *(Affine(row.terms) for row in rows)]
-        depth, ranges = extent(polynomial_of(matrix), forms, inner, budget)
+        depth, ranges = extent(polynomial_of(matrix), forms, inner)
         if (depth or 0) < 0 or (inner := narrowed(inner, list(enumerate(ranges[:dimension])))) is None:
             return
         ends = ranges[dimension:]
         self._binding = [
-            row for row, sides in zip(rows, ends, strict=True) if not _implied(row, sides, inner)
+            row for row, sides in zip(paced(rows), ends, strict=True) if not _implied(row, sides, inner)
         ]
         for row in self._binding:
             budget.check()
             for limit in limits_of(row, inner, dimension):
                 self._limits[len(limit.before)].append(limit)
         self._inner, self._ellipsoid = inner, Ellipsoid(matrix, dimension, budget)
-        quadrics = [shape.quadric for shape in shapes(inner) if shape.quadric]
+        quadrics = [shape.quadric for shape in paced(shapes(inner)) if shape.quadric]
         is_hull = hull.is_own and len(inner.convex) == 1 and isinstance(inner.convex[0], Sublevel)
         self._quadrics = [
             matrix_of(quadric, range(dimension))[0].tolist()
-            for quadric in quadrics
+            for quadric in paced(quadrics)
             if not is_hull and columns_of(quadric) <= set(range(dimension))
         ]
         strict = any(isinstance(shape, Sublevel) and shape.strict for shape in self.model.convex)
@@ -113,6 +115,7 @@ class ConvexWalk(ExactWalk):
         return span
 
     def span_work(self, depth: int) -> int:
+        """Rough nanoseconds: for the ellipsoid and each limit, then for each variable of a check or an LP."""
         size = self.model.size
         work = 4_000 + 1_000 * len(self._limits[depth]) if self._limits else 4_000
         if self._checks_ends and depth >= self.frame.dimension - 1:
@@ -122,7 +125,7 @@ class ConvexWalk(ExactWalk):
     def run(self, request: Request, budget: Budget) -> Slice:
         if not self._functions or self.model.is_mixed or not self.frame.dimension:
             return super().run(request, budget)
-        found = super().run(request._replace(room=request.room or 4096), budget)
+        found = super().run(request._replace(room=request.room or _RUNS_TO_CHECK), budget)
         runs = [
             run
             for start, length in zip(found.runs.starts.tolist(), found.runs.lengths.tolist(), strict=True)
@@ -234,7 +237,7 @@ def _in_frame(hull: Hull, frame: Frame) -> Model | None:
         else Affine({dimension + reals.index(j): 1})
         if j in reals
         else Affine({}, core.lower[j] or 0)
-        for j in range(core.size)
+        for j in paced(range(core.size))
     ]
     size = dimension + len(reals)
     integer = tuple(j < dimension for j in range(size))

@@ -5,13 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexpoint.budget import Budget
+from lexpoint.budget import Budget, active
+from lexpoint.convex.algebra import dense
 from lexpoint.convex.elimination import continuous_columns, projected
 from lexpoint.convex.enclosure import bounded, is_open
 from lexpoint.convex.hull import best_shares, complements, pieces_of
+from lexpoint.convex.pacing import interruptibly, paced, product
 from lexpoint.convex.sections import Ellipsoid
 from lexpoint.frame import Frame
-from lexpoint.integers import Integers, from_flint, narrowed, product, to_flint
+from lexpoint.integers import Integers, from_flint, narrowed, to_flint
 from lexpoint.lattice import algebra
 from lexpoint.lattice.reformulation import reformulate
 from lexpoint.model import Model
@@ -49,13 +51,16 @@ def hull_of(
     reals = sorted(continuous_columns(core))
     equations = tuple(row for row in core.rows if row.is_equation and row.terms.keys().isdisjoint(reals))
     lattice = replace(core, rows=equations, convex=()).with_bounds(dict.fromkeys(reals, (0, 0)))
-    frame = replace(span, distinct=span.dimension) if span else reformulate(lattice, only, budget)
+    work = len(lattice.free) ** 3  # Of the matrix products in `reformulate`, which check no budget.
+    frame = (
+        replace(span, distinct=span.dimension) if span else interruptibly(work, _lattice_frame, lattice, only)
+    )
     if frame is None:
         return None
     columns = [j for j in range(core.size) if core.integer[j]] + [j for j in reals if not is_open(core, j)]
     if not columns:
         return Hull(core, columns, np.zeros((1, 1), dtype=object), False, frame)
-    pieces = pieces_of(core, columns, budget)
+    pieces = pieces_of(core, columns)
     shares = np.ones(len(pieces.scales))
     hull = Hull(core, columns, pieces.total(shares), False, frame)
     if not frame.dimension:
@@ -68,18 +73,22 @@ def hull_of(
     return hull._replace(frame=_reduced(hull, budget))
 
 
+def _lattice_frame(model: Model, only: frozenset[int] | None) -> Frame | None:
+    return reformulate(model, only, active.get() or Budget())
+
+
 def _change(frame: Frame, core: Model, columns: list[int]) -> Integers:
     """The matrix that takes `(1, coordinates, real variables)` to `(1, columns)`."""
     vectors = [*frame.basis, *({j: 1} for j in columns if not core.integer[j])]
-    rows = [[0, *(vector.get(j, 0) for j in columns)] for vector in vectors]
-    return narrowed([[1, *(frame.origin[j] for j in columns)], *rows])
+    rows = [{-1: 1, **dict(enumerate(frame.origin))}, *vectors]
+    return narrowed(dense(rows, (-1, *columns)))
 
 
 def _reduced(hull: Hull, budget: Budget) -> Frame:
     """The hull's frame, centred, with the `distinct` coordinates and the others each reduced."""
     frame = hull.frame
     blocks = {frame.dimension: frame.distinct, frame.distinct: 0}
-    basis = np.array([[vector.get(j, 0) for j in range(hull.core.size)] for vector in frame.basis], object)
+    basis = dense(frame.basis, range(hull.core.size))
     for complement, _ in complements(hull.quadric_in(frame), budget):
         end = len(complement) - 1
         if (start := blocks.get(end, end)) < end:
@@ -87,7 +96,7 @@ def _reduced(hull: Hull, budget: Budget) -> Frame:
             # The walk fixes the last vector of a reduced basis first.
             mixes = algebra.run(_reducing_transform, gram, budget=budget)[::-1, ::-1]
             basis[start:end] = product(mixes, basis[start:end])
-    vectors = tuple({j: entry for j, entry in enumerate(row) if entry} for row in basis.tolist())
+    vectors = tuple({j: entry for j, entry in enumerate(row) if entry} for row in paced(basis.tolist()))
     frame = replace(frame, basis=vectors)
     centre = Ellipsoid(hull.quadric_in(frame), frame.dimension, budget).centre()
     return replace(frame, origin=frame.point(centre))
