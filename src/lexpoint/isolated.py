@@ -58,7 +58,9 @@ def _serve() -> None:
         import signal
 
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)  # Never outlive a killed parent.
-    function, arguments = pickle.load(sys.stdin.buffer)
+    function, arguments = pickle.loads(
+        sys.stdin.buffer.read()
+    )  # All of it first: imports would stall the parent.
     reply: tuple[Any, Exception | None]
     try:
         reply = function(*arguments), None

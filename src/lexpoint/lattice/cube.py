@@ -48,6 +48,7 @@ def slabs_of(model: Model, budget: Budget) -> Slabs:
     places = {column: place for place, column in enumerate(integers + continuous)}
     table = np.zeros((len(places) + 2, len(rows)), dtype=object)
     for index, (terms, lower, upper, _) in enumerate(rows):
+        budget.check()
         assert lower is not None
         assert upper is not None
         scale = common_denominator([lower, upper, *terms.values()])
@@ -124,8 +125,10 @@ def _eliminate_continuous(rows: list[Row], model: Model, budget: Budget) -> list
         equation = rows[index]
         column = next((column for column in equation.terms if not model.integer[column]), None)
         if equation.is_equation and column is not None:
-            budget.check()
-            rows = [_substitute(row, equation, column) if column in row.terms else row for row in rows]
+            for place, row in enumerate(rows):
+                if column in row.terms:
+                    budget.check()
+                    rows[place] = _substitute(row, equation, column)
     return rows
 
 

@@ -1,11 +1,10 @@
 """Exact solutions of a sparse square system: cheap pivots first, then FLINT on the dense core."""
 
 import heapq
-import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from flint import fmpq, fmpq_mat
+from flint import fmpq, fmpq_mat, fmpz
 
 from lexpoint import isolated
 from lexpoint.budget import Budget
@@ -14,6 +13,7 @@ from lexpoint.linear.system import Form
 _Number = Any  # An int or an fmpq.
 _Vector = dict[int, _Number]
 _LONG_SOLVE = 10**9  # Order cubed times bits of an entry, from which FLINT may need 0.3 s.
+_LINEAR_BITS = 8000  # Beyond this its time grows with the square of the bits.
 
 
 class _Step(NamedTuple):
@@ -34,19 +34,21 @@ class Elimination:
         self.rows = rows
         self.columns: dict[int, set[int]] = {column: set() for column in columns}
         for label, row in rows.items():
+            budget.check()
             for column in row:
                 self.columns[column].add(label)
         self.steps: list[_Step] = []
         self._eliminate_while_sparse()
         self.core = [row.get(column, 0) for row in rows.values() for column in self.columns]
         bits = max((fmpq(next(iter(row.values()), 0)).height_bits() for row in rows.values()), default=0)
-        self.is_long = len(rows) ** 3 * bits > _LONG_SOLVE
+        self.is_long = len(rows) ** 3 * bits * (1 + bits // _LINEAR_BITS) > _LONG_SOLVE
 
     def solve(self, sides: Mapping[int, int]) -> tuple[Form, int]:
         """The `x` with `matrix @ x = sides`, as numerators over one denominator."""
         left: _Vector = dict(sides)
         for step in self.steps:
             if value := left[step.row]:
+                self.budget.check()
                 for row, multiple in step.multiples.items():
                     left[row] -= multiple * value
         found = dict(
@@ -56,7 +58,7 @@ class Elimination:
             self.budget.check()
             known = sum(entry * found[column] for column, entry in step.rest.items())
             found[step.column] = (left[step.row] - known) / step.pivot
-        return _over_one_denominator(found)
+        return _over_one_denominator(found, self.budget)
 
     def solve_transposed(self, sides: Mapping[int, int]) -> tuple[Form, int]:
         """The `y` with `y @ matrix = sides`, as numerators over one denominator."""
@@ -65,13 +67,14 @@ class Elimination:
         for step in self.steps:
             found[step.row] = value = left[step.column] / step.pivot
             if value:
+                self.budget.check()
                 for column, entry in step.rest.items():
                     left[column] -= entry * value
         found.update(zip(self.rows, self._solve_core([left[j] for j in self.columns], True), strict=True))
         for step in reversed(self.steps):
             self.budget.check()
             found[step.row] -= sum(multiple * found[row] for row, multiple in step.multiples.items())
-        return _over_one_denominator(found)
+        return _over_one_denominator(found, self.budget)
 
     def _solve_core(self, sides: list[_Number], transposed: bool) -> list[fmpq]:
         if self.is_long:
@@ -111,6 +114,7 @@ class Elimination:
             self.columns[j].remove(label)
         multiples = {i: self.rows[i].pop(column) / pivot for i in self.columns.pop(column) if i != label}
         for i, multiple in multiples.items():
+            self.budget.check()
             row = self.rows[i]
             for j, entry in rest.items():
                 if value := row.get(j, 0) - multiple * entry:
@@ -128,6 +132,13 @@ def _solve_dense(entries: list[_Number], sides: list[_Number], transposed: bool)
     return (matrix.transpose() if transposed else matrix).solve(fmpq_mat(order, 1, sides)).entries()
 
 
-def _over_one_denominator(values: Mapping[int, fmpq]) -> tuple[Form, int]:
-    denominator = math.lcm(*{int(value.q) for value in values.values()})
-    return {label: int((value * denominator).p) for label, value in values.items() if value}, denominator
+def _over_one_denominator(values: Mapping[int, fmpq], budget: Budget) -> tuple[Form, int]:
+    denominator, numerators = fmpz(1), {}
+    for value in values.values():
+        budget.check()
+        denominator = denominator.lcm(value.q)
+    for label, value in values.items():
+        if value:
+            budget.check()
+            numerators[label] = int(value.p * (denominator // value.q))
+    return numerators, int(denominator)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from lexpoint.budget import Budget
 from lexpoint.linear.elimination import Elimination
-from lexpoint.linear.system import Form, System, activity
+from lexpoint.linear.system import Form, System
 from lexpoint.rational import Rational, common_denominator
 
 
@@ -24,20 +24,27 @@ class Factors:
         self.columns = [variable for variable in self.basic if variable < size]
         self.tight = [variable - size for variable in self.nonbasic if variable >= size]
         chosen = set(self.columns)
-        square = {i: {j: entry for j, entry in rows[i].items() if j in chosen} for i in self.tight}
+        square = {}
+        for i in self.tight:
+            self.budget.check()
+            square[i] = {j: entry for j, entry in rows[i].items() if j in chosen}
         self.square = Elimination(square, self.columns, self.budget)
 
     def follow(self, values: Sequence[Rational]) -> tuple[list[int], int]:
-        size, rows = self.system.size, self.system.rows
+        size, activities = self.system.size, self.system.activities
         scale = common_denominator(values)
         point = [0] * len(self.system.lower)
         for variable, value in zip(self.nonbasic, values, strict=True):
             point[variable] = value.numerator * (scale // value.denominator)
         found, denominator = self.square.solve(
-            {i: point[size + i] - activity(rows[i], point) for i in self.tight}
+            {
+                i: point[size + i] - value
+                for i, value in zip(self.tight, activities(self.tight, point), strict=True)
+            }
         )
         point = [found.get(column) or point[column] * denominator for column in range(size)]
-        levels = [point[j] if j < size else activity(rows[j - size], point) for j in self.basic]
+        slack = activities((j - size for j in self.basic if j >= size), point)
+        levels = [point[j] if j < size else next(slack) for j in self.basic]
         return levels, scale * denominator
 
     def column(self, position: int) -> tuple[list[int], int]:

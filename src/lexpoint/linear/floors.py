@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from lexpoint.linear.program import LinearProgram, new_proposer
 from lexpoint.linear.proposer import Claim, Proposer
 from lexpoint.linear.simplex import Ray
-from lexpoint.linear.system import activity
 from lexpoint.model import Side
 
 _MARGIN = 1e-6
@@ -88,7 +87,7 @@ class FloorProgram(LinearProgram):
         """The point on the grid, if it lies in the program exactly."""
         system, unit = self.system, 1 << _BITS
         scaled = [round(value * unit) for value in point]
-        values = scaled + [activity(form, scaled) for form in system.rows]
+        values = [*scaled, *system.activities(range(len(system.rows)), scaled)]
         for value, low, high in zip(values, system.lower, system.upper, strict=True):
             if (low is not None and value < low * unit) or (high is not None and value > high * unit):
                 return None

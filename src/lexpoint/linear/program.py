@@ -30,7 +30,7 @@ class LinearProgram:
         budget: Budget,
         solver: str = "highs",
     ) -> None:
-        self.system = System(lower, upper, rows)
+        self.system = System(lower, upper, rows, budget)
         self.budget = budget
         self.solver = solver
         self.certificate: Form | None = None

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 from lexpoint.budget import Budget
 from lexpoint.linear.system import Form, System
 from lexpoint.model import Point
-from lexpoint.rational import Rational, ratio, whole
+from lexpoint.rational import Rational, ratio
 
 _STALL = 12  # Pivots without movement after which Bland's rule takes over, until the point moves again.
 
@@ -138,6 +138,7 @@ class Simplex:
             rises = rate * sign > 0
             if not rate or (side := (upper if rises != (variable in repaired) else lower)[variable]) is None:
                 continue
+            self.budget.check()
             gap = side * scale - levels[position] if rises else levels[position] - side * scale
             speed = rate if rate > 0 else -rate
             if gap >= 0 and (best is None or (gap * best.rate, variable) < (best.gap * speed, best.variable)):
@@ -148,12 +149,15 @@ class Simplex:
         """The point with its basic columns set to these levels."""
         for variable, level in zip(self.basis.basic, levels, strict=True):
             if variable < self.system.size:
+                self.budget.check()
                 point[variable] = ratio(level, scale) if level % scale else level // scale
         return tuple(point)
 
     def _optimum(self, costs: Form, levels: Sequence[Rational], scale: int) -> Optimum:
-        point = self._columns(self.values[: self.system.size], levels, scale)
-        return Optimum(whole(sum(cost * point[column] for column, cost in costs.items())), point)
+        # Summed over the one denominator, since each sum of long fractions would take a gcd.
+        basic = dict(zip(self.basis.basic, levels, strict=True))
+        total = sum(cost * basic.get(j, self.values[j] * scale) for j, cost in costs.items())
+        return Optimum(ratio(total, scale), self._columns(self.values[: self.system.size], levels, scale))
 
     def _ray(self, entering: int, sign: int) -> Ray:
         rates, unit = self.basis.column(entering)

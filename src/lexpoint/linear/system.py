@@ -1,8 +1,9 @@
 """A linear program's constraints in whole coefficients, and the bounds that weak duality proves on them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from operator import mul
 
+from lexpoint.budget import Budget
 from lexpoint.model import Row, Side, Terms
 from lexpoint.rational import Rational, common_denominator, whole
 
@@ -16,14 +17,13 @@ def cleared(terms: Terms) -> tuple[Form, int]:
     return {j: value.numerator * (scale // value.denominator) for j, value in terms.items() if value}, scale
 
 
-def activity(form: Form, point: Sequence[int]) -> int:
-    return sum(map(mul, form.values(), map(point.__getitem__, form)))
-
-
 class System:
     """Bounded variables: first the `size` columns, then one for the value of each row."""
 
-    def __init__(self, lower: Sequence[Side], upper: Sequence[Side], rows: Sequence[Row]) -> None:
+    def __init__(
+        self, lower: Sequence[Side], upper: Sequence[Side], rows: Sequence[Row], budget: Budget | None = None
+    ) -> None:
+        self.budget = budget or Budget()
         self.size = len(lower)
         self.lower = list(lower)
         self.upper = list(upper)
@@ -32,6 +32,7 @@ class System:
         for column in range(self.size):
             self.set_bounds(column, lower[column], upper[column])
         for row in rows:
+            self.budget.check()
             self.add_row(row)
 
     def set_bounds(self, variable: int, lower: Side, upper: Side) -> None:
@@ -49,12 +50,20 @@ class System:
         lower, upper = (None if side is None else whole(side * scale) for side in (row.lower, row.upper))
         self.set_bounds(len(self.lower) - 1, lower, upper)
 
+    def activities(self, rows: Iterable[int], point: Sequence[int]) -> Iterator[int]:
+        """The value of each of these rows at the point."""
+        for row in rows:
+            self.budget.check()
+            form = self.rows[row]
+            yield sum(map(mul, form.values(), map(point.__getitem__, form)))
+
     def residual(self, multipliers: Form, costs: Form) -> list[int]:
         """Each column's cost, less its coefficient in this combination of the rows."""
         residual = [0] * self.size
         for column, cost in costs.items():
             residual[column] = cost
         for row, multiplier in multipliers.items():
+            self.budget.check()
             for column, coefficient in self.rows[row].items():
                 residual[column] -= multiplier * coefficient
         return residual

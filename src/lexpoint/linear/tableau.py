@@ -1,11 +1,13 @@
 """The basis of a tiny program, as a dense fraction-free tableau of Python integers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from operator import mul
 
 from lexpoint.budget import Budget
 from lexpoint.linear.system import Form, System
 from lexpoint.rational import Rational
+
+_WIDE_BITS = 20_000  # From here one entry of a pivot takes a millisecond, and grows with the square.
 
 
 class Tableau:
@@ -42,14 +44,22 @@ class Tableau:
         sign, new = (1, pivot) if pivot > 0 else (-1, -pivot)
         solved = [-sign * entry for entry in self.entries[leaving]]
         solved[entering] = sign * old
-        entries = []
+        entries, is_wide = [], new.bit_length() > _WIDE_BITS
         for position, row in enumerate(self.entries):
             if position == leaving:
                 entries.append(solved)
                 continue
             self.budget.check()
             factor = row[entering]
-            entries.append([(a * new + factor * b) // old for a, b in zip(row, solved, strict=True)])
+            pairs = zip(row, solved, strict=True)
+            entries.append(
+                [(a * new + factor * b) // old for a, b in (self._watched(pairs) if is_wide else pairs)]
+            )
             entries[-1][entering] = sign * factor
         self.entries, self.denominator = entries, new
         self.basic[leaving], self.nonbasic[entering] = self.nonbasic[entering], self.basic[leaving]
+
+    def _watched(self, pairs: Iterable[tuple[int, int]]) -> Iterator[tuple[int, int]]:
+        for pair in pairs:
+            self.budget.check()
+            yield pair

@@ -20,6 +20,7 @@ def split(model: Model, budget: Budget) -> list[tuple[tuple[int, ...], Model]]:
     if not is_linear(model):
         return [(tuple(range(model.size)), model)]
     rows: Sequence[Row] = model.rows
+    budget.check()
     groups = list(components(model.free, rows, model.size))
     budget.check()
     if len(fewer := _without_dependent_equations(model)) < len(rows):
@@ -88,11 +89,15 @@ def _restricted(model: Model, columns: Sequence[int], rows: Iterable[Row], budge
         objective = Objective(costs, maximize=objective.maximize)
     if len(columns) == model.size:
         return replace(model, objective=objective)
+    renumbered = []
+    for row in rows:
+        budget.check()
+        renumbered.append(Row({place[j]: value for j, value in row.terms.items()}, *row[1:]))
     return Model(
         tuple(model.names[column] for column in columns),
         tuple(model.lower[column] for column in columns),
         tuple(model.upper[column] for column in columns),
         tuple(model.integer[column] for column in columns),
-        tuple(Row({place[j]: value for j, value in row.terms.items()}, *row[1:]) for row in rows),
+        tuple(renumbered),
         objective,
     )

@@ -42,6 +42,7 @@ def _identical_columns(model: Model, budget: Budget) -> list[list[int]]:
             entries[column] += number, coefficient
     groups: dict[tuple[Rational, ...], list[int]] = {}
     for column in model.free:
+        budget.check()
         groups.setdefault(tuple(entries[column]), []).append(column)
     return [group for group in groups.values() if len(group) > 1]
 

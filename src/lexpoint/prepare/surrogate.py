@@ -28,7 +28,7 @@ def with_surrogate(model: Model, budget: Budget) -> Model:
 
     costs, floor = cut
     rows = model.rows[:-1]
-    system = System(model.lower, model.upper, rows)
+    system = System(model.lower, model.upper, rows, budget)
     proposer = new_proposer("highs", system, budget)
     if proposer.propose(costs) is not Claim.OPTIMAL:
         return model

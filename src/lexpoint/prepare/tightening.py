@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from lexpoint.budget import Budget
-from lexpoint.model import Model, Row, Side, Terms, dot
+from lexpoint.model import Model, Point, Row, Side, Terms, dot
 from lexpoint.prepare.presolving import presolve
 from lexpoint.prepare.rows import activity, crossed, intersection, shortened_upward
 from lexpoint.rational import Rational, whole
@@ -58,6 +58,7 @@ class _Sides:
         self.forms = [*bounds, *model.rows]
         self.ceilings: dict[Face, Side] = {}
         for number, form in enumerate(self.forms):
+            budget.check()
             if not form.is_equation:
                 _, lower, upper, _ = _two_sided(form, model)
                 self.ceilings[number, 1] = upper
@@ -84,6 +85,7 @@ class _Sides:
             return False
         bounded = self.tightened()
         for number, row in enumerate(bounded.rows, start=size):
+            self.budget.check()
             _, lower, upper, _ = _two_sided(row, bounded)
             for sign, side in ((-1, lower), (1, upper)):
                 if side is None and not self.lower_ceiling((number, sign)):
@@ -118,13 +120,14 @@ class _Sides:
             if not isinstance(optimum, Optimum):
                 return None if optimum is None else faces
             before = len(faces)
-            faces = [
-                (number, sign)
-                for number, sign in faces
-                if sign * dot(self.forms[number].terms, optimum.point) != self.ceilings[number, sign]
-            ]
+            faces = [face for face in faces if not self.is_touched(face, optimum.point)]
             if before - len(faces) < _SIDES_PER_POINT:
                 return faces
+
+    def is_touched(self, face: Face, point: Point) -> bool:
+        self.budget.check()
+        number, sign = face
+        return sign * dot(self.forms[number].terms, point) == self.ceilings[face]
 
     def lower_ceiling(self, face: Face) -> bool:
         number, sign = face

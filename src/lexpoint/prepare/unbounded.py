@@ -35,12 +35,12 @@ def recession(model: Model, budget: Budget) -> Recession:
     """Only the linear rows and the bounds are considered."""
     if not _open_columns(model):
         return Recession(model, None)
-    easy = _unopposed_direction(model)
-    rest, dropped = _parted(model, easy)
+    easy = _unopposed_direction(model, budget)
+    rest, dropped = _parted(model, easy, budget)
     # The directions of `rest` differ from those of the model only by multiples of `easy`.
     hard = _advanced(_interior_direction(rest, budget), easy, map(_homogeneous, dropped))
     ray = _integral([first + second for first, second in zip(easy, hard, strict=True)])
-    rest, dropped = _parted(model, ray)
+    rest, dropped = _parted(model, ray, budget)
     if dropped:
         return Recession(rest, _shortened(ray, rest.rows, dropped, budget), dropped)
     return Recession(model, _line(model, range(model.size), budget))
@@ -67,11 +67,12 @@ def _open_columns(model: Model) -> list[int]:
     return [j for j, low in enumerate(model.lower) if low is None or model.upper[j] is None]
 
 
-def _unopposed_direction(model: Model) -> Direction:
+def _unopposed_direction(model: Model, budget: Budget) -> Direction:
     """A step in each column that can move one way without approaching any side. It needs no LP."""
     rises = [high is None for high in model.upper]
     falls = [low is None for low in model.lower]
     for terms, lower, upper, _ in model.rows:
+        budget.check()
         for column, coefficient in terms.items():
             behind, ahead = (lower, upper) if coefficient > 0 else (upper, lower)
             rises[column] &= ahead is None
@@ -88,6 +89,7 @@ def _interior_direction(model: Model, budget: Budget) -> Point:
     place = {column: k for k, column in enumerate(columns)}
     rows, gaps = [], 0
     for row in (*model.rows, *_bound_rows(model, columns)):
+        budget.check()
         terms = {place[column]: value for column, value in row.terms.items() if column in place}
         if terms and (row.lower is None) != (row.upper is None):
             terms[len(columns) + gaps] = 1 if row.lower is None else -1
@@ -134,11 +136,12 @@ def _line(model: Model, wanted: Iterable[int], budget: Budget) -> Direction | No
     return None if vector is None else _integral([vector.get(column, 0) for column in range(model.size)])
 
 
-def _parted(model: Model, direction: Direction) -> tuple[Model, tuple[Row, ...]]:
+def _parted(model: Model, direction: Direction, budget: Budget) -> tuple[Model, tuple[Row, ...]]:
     """The model of the constraints that are constant along a direction, and the others as rows."""
     kept: list[Row] = []
     dropped: list[Row] = []
     for row in model.rows:
+        budget.check()
         if row.lower is not None or row.upper is not None:
             (dropped if dot(row.terms, direction) else kept).append(row)
     moved = [column for column, step in enumerate(direction) if step]
