@@ -63,6 +63,58 @@ min: +2 x1 -3 ~x2 ;
     "ine": "* café\nH-representation\nlinearity 1 2\nbegin\n2 3 rational\n10/3 -1 0\n1 1. -1\nend\n",
 }
 
+LOGIC = {
+    "lp": """\
+Maximize
+ obj: b + x + s + n
+Subject To
+ off: b = 0 -> x + s <= 2
+Bounds
+ x <= 3
+ 2 <= s <= 3
+ 2 <= n <= 3
+Binary
+ b
+General
+ x n
+Semi-Continuous
+ s n
+SOS
+ pair: S2:: n:3 b:1 x:2
+End
+""",
+    "mps": """\
+NAME
+OBJSENSE
+    MAX
+ROWS
+ N  obj
+ L  off
+COLUMNS
+    b  obj  1
+    x  obj  1  off  1
+    s  obj  1  off  1
+    n  obj  1
+RHS
+    RHS  off  2
+BOUNDS
+ BV BND  b
+ UI BND  x  3
+ SC BND  s  3
+ LO BND  s  2
+ LO BND  n  2
+ SI BND  n  3
+SOS
+ S2 pair
+    n  3
+    b  1
+    x  2
+INDICATORS
+ IF off  b  0
+ENDATA
+""",
+}
+
 
 def read(folder, name, content, format=None):
     path = folder / name
@@ -134,10 +186,13 @@ def highs_view(highs):
             forms[indices[k]][name] = values[k]
     integer = [kind == highspy.HighsVarType.kInteger for kind in lp.integrality_] or [False] * len(names)
     costs = {name: cost for name, cost in zip(names, lp.col_cost_, strict=True) if cost}
+    columns, constant = list(zip(names, lp.col_lower_, lp.col_upper_, integer, strict=True)), lp.offset_
+    if columns[-1:] == [("Constant", 1, 1, False)]:  # How our LP files hold the objective's constant.
+        constant = costs.pop(columns.pop()[0])
     return {
-        "columns": list(zip(names, lp.col_lower_, lp.col_upper_, integer, strict=True)),
+        "columns": columns,
         "rows": list(zip(forms, lp.row_lower_, lp.row_upper_, strict=True)),
-        "objective": (costs, lp.offset_, lp.sense_ == highspy.ObjSense.kMaximize),
+        "objective": (costs, constant, lp.sense_ == highspy.ObjSense.kMaximize),
     }
 
 

@@ -32,11 +32,11 @@ def test_the_sample(tmp_path):
         ("2 * x + 1/3 y == 1", Row({0: 2, 1: Fraction(1, 3)}, 1, 1)),
         ("-2 <= x + y <= 5", Row({0: 1, 1: 1}, -2, 5)),
         ("r: 5 >= x >= -inf", Row({0: 1}, None, 5, "r")),
-        ("-Infinity <= x <= 1e30", Row({0: 1}, None, 10**30)),
+        ("-Infinity <= x <= 1e19", Row({0: 1}, None, 10**19)),
         ("5 >= x", Row({0: 1}, None, 5)),
         ("c: >= 3", Row({}, 3, None, "c")),
         ("end: 2 x \\ a comment\n >=\n 3", Row({0: 2}, 3, None, "end")),
-        ("x \\* a comment *\\ + y ≤ 3", Row({0: 1, 1: 1}, None, 3)),
+        ("x \\* a comment *\\\n + y ≤ 3", Row({0: 1, 1: 1}, None, 3)),
         ("3e1x + 2 e1 = 0", Row({0: 30, 2: 2}, 0, 0)),
         ("flow[1,-2] - f(a,b).c = 0", Row({2: 1, 3: -1}, 0, 0)),
         (f"x = {'9' * 5000}", Row({0: 1}, 10**5000 - 1, 10**5000 - 1)),
@@ -58,9 +58,8 @@ def test_rows(tmp_path, written, row):
         ("-INF <= x <= +infinity", None, None),
         ("x >= -1 x <= 2", -1, 2),
         (f"x <= {10**30}", 0, 10**30),
-        ("x <= 1e25", 0, 10**25),
         ("x = 0\nBinaries x", 0, 0),
-        ("-5 <= x <= 5\nbin\n x\ngen\nsemi\nsos", 0, 1),
+        ("x <= 1\nbin\n x\ngen\nsemi\nsos", 0, 1),
     ],
 )
 def test_bounds(tmp_path, bounds, lower, upper):
@@ -85,7 +84,7 @@ def test_an_objective_is_kept_if_it_is_stated(tmp_path):
 
 
 def test_variables_may_be_named_like_keywords(tmp_path):
-    model = lp(tmp_path, "end - st >= 1\n bin + max <= 2", "2 st", "Bounds\n bin free\nGenerals\nend\nbin")
+    model = lp(tmp_path, "end - st >= 1\n bin + max <= 2", "2 st", "Bounds\n bin free\nGenerals\n end\n bin")
     assert model.names == ("st", "end", "bin", "max")
     assert model.integer == (False, True, True, False)
     assert model.lower == (0, 0, None, 0)
@@ -101,17 +100,15 @@ def test_quadratic_forms(tmp_path):
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        ("c: b = 1 -> x <= 2", ":4: indicator"),
         ("c: x * y <= 2", ":4: products"),
         ("c: [ x^3 ] <= 2", ":4: powers"),
         ("c: [ x^2 -\n y^2 ] <= 2", ":4: non-convex quadratic constraint"),
-        ("Semi-Continuous\n x", ":5: semi-continuous"),
-        ("SOS\n s1: S1:: x:1 y:2", ":5: SOS"),
+        ("Generals\n x\nScenario 0\nBounds\n x >= 3", ":6: multiple scenarios"),
         ("General Constraints\n g: x = ABS ( y )", ":5: general constraints"),
         ("x <= 1e999999999", ":4: the exponent"),
         ("x <= 1e9999\n" * 600, "exponents so far"),
     ],
-    ids=range(9),
+    ids=range(7),
 )
 def test_unsupported_features_are_named(tmp_path, rows, message):
     with pytest.raises(UnsupportedError, match=message):

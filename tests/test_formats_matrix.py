@@ -49,6 +49,36 @@ def test_cdd_free_text_options_and_objective(tmp_path):
     assert (model.lower, model.objective) == ((0, 0), Objective({1: 2}, 1, maximize=True))
 
 
+TRIANGLE, DIAMOND = "3 3\n1 0 1\n1 4 0\n1 2 5\n", "4 3\n1 2 0\n1 -2 0\n1 0 2\n1 0 -2\n"
+SCALED = "4 3\n3 2 0\n1 -2 0\n2 0 1\n1 0 -2\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("a.vrep", SCALED),
+        ("a.vrep.latte", SCALED),
+        ("a", DIAMOND),
+        ("a.latte", TRIANGLE),
+        ("a.latte", "3 3\n1 0 0\n3 2 0\n4 0 1\n"),
+        ("a.ext", "begin\n2 2 integer\n1 2\n1 -2\nend"),
+    ],
+)
+def test_vertices_are_not_taken_for_inequalities(tmp_path, name, content):
+    with pytest.raises(UnsupportedError, match="V-representation"):
+        read(tmp_path, name, content)
+
+
+@pytest.mark.filterwarnings("error")
+def test_rows_that_could_be_vertices_give_a_warning_unless_they_are_marked(tmp_path):
+    for name, content in (("a.latte", DIAMOND), ("a", SCALED)):
+        with pytest.warns(InputWarning, match="could be vertices"):
+            model = read(tmp_path, name, content)
+        assert read(tmp_path, "a", content + "linearity 0") == read(tmp_path, "a.hrep", content) == model
+    assert read(tmp_path, "a.latte", SCALED) == model
+    assert read(tmp_path, "a.ext", "H-representation\nbegin\n1 2 integer\n1 2\nend").rows
+
+
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [

@@ -98,10 +98,8 @@ def test_quadratic_sections(tmp_path):
 @pytest.mark.parametrize(
     ("rest", "message"),
     [
-        ("BOUNDS\n SC B x 4", ":9: semi-continuous"),
-        ("SOS\n S1 SOS s1 1", ":9: SOS"),
-        (" S1 s 'MARKER' 'SOSORG'", ":8: SOS"),
-        ("INDICATORS\n IF c x 1", ":9: indicator"),
+        ("SCENARIOS 1\n NAME 0", ":8: multiple scenarios"),
+        ("REFROW\n c", ":9: set weights"),
         ("CSECTION k 0 QUAD", ":8: cone"),
         ("QCMATRIX c\n x x -1", ":8: non-convex"),
     ],

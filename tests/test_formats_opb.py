@@ -1,3 +1,8 @@
+import itertools
+import math
+import random
+from fractions import Fraction
+
 import pytest
 from model_files import SAMPLES, read
 
@@ -27,9 +32,44 @@ def test_wide_coefficients_negations_and_loose_spacing(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("scale", "offset", "objective"),
+    [
+        ("-0.1", "-100", Objective({0: Fraction(3, 2), 1: Fraction(-1, 5)}, 10, maximize=True)),
+        ("1/3", "6", Objective({0: -5, 1: Fraction(2, 3)}, 2)),
+    ],
+)
+def test_scips_comments_give_the_objective_back(tmp_path, scale, offset, objective):
+    comments = f"*   Obj. scale       : {scale}\n*   Obj. offset      : {offset}\n"
+    assert read(tmp_path, "a.opb", comments + "min: -15 x1 +2 x2;").objective == objective
+
+
+def test_products_mean_what_they_say(tmp_path):
+    generator = random.Random(1)
+
+    def expression():
+        literals = [f"{mark}x{j}" for j in (1, 2, 3, 4) for mark in ("", "~")]
+        return [(generator.randint(-3, 3), generator.choices(literals, k=k)) for k in (1, 2, 2, 3, 4)]
+
+    def text(terms):
+        return " ".join(f"{factor:+} " + generator.choice([" ", "*"]).join(each) for factor, each in terms)
+
+    def value(terms, point):
+        truth = {f"x{j}": bit for j, bit in enumerate(point, 1)}
+        truth |= {f"~{name}": 1 - bit for name, bit in truth.items()}
+        return sum(factor * math.prod(map(truth.get, each)) for factor, each in terms)
+
+    for _ in range(100):
+        goal, row = expression(), expression()
+        model = read(tmp_path, "a", f"* #variable= 4 #constraint= 1\nmin: {text(goal)};\n{text(row)} >= 1;")
+        for point in itertools.product((0, 1), repeat=4):
+            assert model.contains(point) == (value(row, point) >= 1)
+            assert model.objective.value(point) == value(goal, point)
+
+
+@pytest.mark.parametrize(
     ("content", "error", "message"),
     [
-        ("+1 x1 ~x2 >= 1;", UnsupportedError, ":1: products"),
+        ("* a\n*   Obj. scale       : 0\nmin: +1 x1;", InputError, ":2: .*scale cannot be 0"),
         ("soft: 5;\n[2] +1 x1 >= 1;", UnsupportedError, ":1: soft"),
         ("+1 x1 > 0;", InputError, ':1: expected ">="'),
         ("+1 x1 >= 1 +1 x2 >= 1;", InputError, ':1: expected ";"'),

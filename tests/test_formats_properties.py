@@ -5,7 +5,7 @@ import random
 import re
 
 import pytest
-from model_files import SAMPLES, highs_read, highs_view, in_floats, mutated, read
+from model_files import LOGIC, SAMPLES, highs_read, highs_view, in_floats, mutated, read
 from oracle import PROBLEMS, answers, needs_problems
 
 from lexpoint.budget import Budget, Halt
@@ -23,7 +23,9 @@ QUADRATIC = {
 }
 
 
-@pytest.mark.parametrize(("format", "sample"), [*SAMPLES.items(), *QUADRATIC.items()], ids=range(8))
+@pytest.mark.parametrize(
+    ("format", "sample"), [*SAMPLES.items(), *QUADRATIC.items(), *LOGIC.items()], ids=range(10)
+)
 def test_a_mutated_file_gives_a_sound_model_or_our_own_error(tmp_path, format, sample):
     generator, models, messages = random.Random(format), [], []
     for _ in range(600):

@@ -2,13 +2,14 @@ import csv
 import itertools
 import json
 import random
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
-from model_files import mutated
+from model_files import highs_read, mutated
 
 from lexpoint.errors import InputError, InputWarning
-from lexpoint.formats import read_solution, read_solutions
+from lexpoint.formats import read_model, read_solution, read_solutions
 from lexpoint.formats.solutions import (
     csv_texts,
     csv_values,
@@ -17,7 +18,7 @@ from lexpoint.formats.solutions import (
     to_json,
     unguard_formula,
 )
-from lexpoint.model import Model
+from lexpoint.model import Model, Row
 
 
 def model_of(*names):
@@ -29,6 +30,12 @@ def saved(folder, content):
     return folder / "a"
 
 
+def cplex(**values):
+    variables = "".join(f'<variable name="{name}" value="{value}"/>\n' for name, value in values.items())
+    return f'<CPLEXSolution>\n<constraint name="w"/><variables>\n{variables}</variables></CPLEXSolution>'
+
+
+HIGHS = "Model status\nOptimal\n\n# Primal solution values\nFeasible\nObjective 7\n"
 MODEL = model_of("x1", "x2", "w")
 FORMS = [
     "=obj= 7\n# a comment\nx1 3\nw -3.5\n",
@@ -45,6 +52,15 @@ FORMS = [
     "3 0 -3.5\n",
     "# values\n3\n0\n-3.5",
     "3,0,-7/2",
+    HIGHS + "# Columns 3\nx1 3\nx2 0\nw -3.5\n# Rows 1\nw 9\n# Dual solution values\n# Columns 3\nx1 1",
+    HIGHS + "# Columns -2 sparse\nx1 3 0\nw -3.5 2\n",
+    "Optimal - objective value 7.00\n      0 x1   3   1\n**    2 w  -3.5  -0\n",
+    "Stopped on time - objective value 7\n 0 x2  9  0\n 1 cap  2  0\n 0 x1  3  1\n 2 w  -3.5  0\n",
+    "name,solution\nx1,3\nw,-3.5",
+    "# Objective value = 7\nx1 3\nx2 -0\nw -3.5\nMPS_Rgcap 2\n",
+    "objective value: 7\nx1 3 (obj:1)\nindslack_cap 2 (obj:0)\nw -3.5 (obj:0)\nConstant 1 (obj:4)",
+    '{"SolutionInfo": {"ObjVal": 7}, "Vars": [{"VarName": "x1", "X": 3}, {"VarName": "w", "X": "-3.5"}]}',
+    '<?xml version = "1.0" encoding="UTF-8"?>\n' + cplex(x1=3, x2="-0", w=-3.5),
 ]
 
 
@@ -53,7 +69,15 @@ def test_forms(tmp_path, content):
     assert read_solution(saved(tmp_path, content), MODEL) == (3, 0, Fraction(-7, 2))
 
 
-@pytest.mark.parametrize("content", ["x1,x2,w\n1,2,3\n4,5,6", "[1,2,3]\n[4,5,6]", "1 2 3\n4 5 6"])
+@pytest.mark.parametrize(
+    "content",
+    [
+        "x1,x2,w\n1,2,3\n4,5,6",
+        "[1,2,3]\n[4,5,6]",
+        "1 2 3\n4 5 6",
+        f"<CPLEXSolutions>{cplex(x1=1, x2=2, w=3)}{cplex(x1=4, x2=5, w=6)}</CPLEXSolutions>",
+    ],
+)
 def test_listings(tmp_path, content):
     assert read_solutions(saved(tmp_path, content), MODEL) == [(1, 2, 3), (4, 5, 6)]
     with pytest.raises(InputError, match="expected one point, found 2"):
@@ -97,8 +121,20 @@ def test_what_is_written_is_read_back(tmp_path, names):
         ('{"x1": 1,\n"x2', ":2: this is not valid JSON"),
         ('{"x1": true}', "not a number"),
         ('{"a":' * 100_000, "nested"),
+        (HIGHS + "# Columns 3\nx1 3", "truncated"),
+        (HIGHS + "# Columns 1\nz 3", ':8: the model has no variable "z"'),
+        ("Model status\nInfeasible\n# Primal solution values\nNone\n# Dual\n# Columns 1\nw 1", "no point"),
+        ("Infeasible - objective value 0\n 0 x1 3 1", "no point"),
+        ("Optimal - objective value 0\n 0 x1 3", ":2: expected a variable"),
+        ("no solution available", "no point"),
+        ('{"SolutionInfo": {"Status": 3}}', "no point"),
+        ('{"SolutionInfo": {}, "Vars": [1]}', "list of variables"),
+        (cplex(x1=3, x2=0), 'no value for "w"'),
+        (cplex(x1=3, z=0), ':4: the model has no variable "z"'),
+        (cplex(x1=3)[:-9], ":4: this is not valid XML"),
+        ('<?xml version="1.0"?><!DOCTYPE a [<!ENTITY b "c">]><a/>', "DOCTYPE"),
     ],
-    ids=range(12),
+    ids=range(24),
 )
 def test_mistakes(tmp_path, content, message):
     with pytest.raises(InputError, match=message):
@@ -127,6 +163,30 @@ def test_no_text_becomes_a_formula_and_guarding_can_be_undone():
 def test_other_columns_are_ignored_with_a_warning(tmp_path):
     with pytest.warns(InputWarning, match="note"):
         assert read_solution(saved(tmp_path, "x1,note,x2,w\n1,good,2,3"), MODEL) == (1, 2, 3)
+
+
+@pytest.mark.parametrize("style", [0, 1, 4])
+@pytest.mark.parametrize("types", ["", "General\n x y"])
+def test_what_highs_writes(tmp_path, style, types):
+    path = tmp_path / "a.lp"
+    for side in (9, -9):
+        path.write_text(f"max\n x - y - z\nst\n 2 x <= 6\n x + y <= {side}\nbounds\n z >= -1.5\n{types}\nend")
+        highs = highs_read(path)
+        highs.run()
+        highs.writeSolution(str(tmp_path / f"{side}.sol"), style)
+    assert read_solution(tmp_path / "9.sol", read_model(path)) == (3, 0, Fraction(-3, 2))
+    with pytest.raises(InputError, match="no point"):
+        read_solution(tmp_path / "-9.sol", read_model(path))
+
+
+def test_variables_that_a_solver_adds_to_its_lp_file_but_not_to_its_solution(tmp_path):
+    model = model_of("x", "Constant", "Rgcap").with_rows(Row({0: 2, 2: -1}, 1, 1, "cap"))
+    fixed = model.with_bounds({1: (1, 1)})
+    assert read_solution(saved(tmp_path, "# Objective value = 7\nx 3\nRgcap 5"), fixed) == (3, 1, 5)
+    assert read_solution(tmp_path / "a", model) == (3, 0, 5)
+    assert read_solution(saved(tmp_path, cplex(x=3, Constant=1)), model) == (3, 1, 5)
+    with pytest.raises(InputError, match="no value"):
+        read_solution(tmp_path / "a", replace(model, rows=()))
 
 
 def test_json():

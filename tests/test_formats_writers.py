@@ -1,6 +1,7 @@
 import gzip
 import itertools
 import random
+import re
 from dataclasses import replace
 from fractions import Fraction
 
@@ -106,6 +107,30 @@ def test_quadratic_models(tmp_path, format):
     assert highs.getSolution().col_value == pytest.approx([1, 4], abs=1e-4)
     model = replace(model, convex=(quadratic_row({1: 1}, products, None, 7, "q"),))
     assert rewritten(tmp_path, model, format) == model
+
+
+def test_lp_files_avoid_what_gurobi_and_cplex_misread(tmp_path):
+    names = ("e", "E1", "eels", "a|b", "exit", "Constant")
+    rows = (Row({0: 1}, 0, None, "e1"),)
+    model = Model(names, (0,) * 6, (1,) * 6, (True,) * 6, rows, Objective({5: 2}, -7))
+    with pytest.warns(InputWarning, match="cannot hold names"):
+        again = rewritten(tmp_path, model, "lp")
+    assert again == replace(model, names=("_e", "_E1", "_eels", "a_b", "exit", "Constant"))
+    text = (tmp_path / "out.lp").read_text()
+    assert re.search(r"- 7 Constant_2\s+Subject To.* Constant_2 = 1\n", text, re.DOTALL)
+    with pytest.raises(InputError, match="must be 1"):
+        read(tmp_path, "a.lp", text.replace("Constant_2 = 1", "Constant_2 = 2"))
+
+
+@pytest.mark.parametrize("format", ["lp", "mps", "dat"])
+def test_comments_are_safe_for_a_terminal_and_for_other_readers(tmp_path, format):
+    model = read(tmp_path, "a.dat", SAMPLES["dat"])
+    write_model(model, tmp_path / "b", format, ["a\x1b[2J\x9b\u202e\rb = z1", " + ".join(["z9"] * 999)])
+    text = (tmp_path / "b").read_bytes().decode()
+    assert all(line.isprintable() and (format != "mps" or len(line) < 880) for line in text.split("\n"))
+    assert r"a\x1b[2J\x9b\u202e\rb = z1" in text
+    assert text.count("z9") == 999
+    assert read_model(tmp_path / "b").upper == model.upper
 
 
 def test_dat(tmp_path):

@@ -13,8 +13,9 @@ from lexpoint.cli.options import Shared
 from lexpoint.cli.session import Session, running
 from lexpoint.cli.signals import interruptible
 from lexpoint.cli.sink import Sink
-from lexpoint.errors import InputError
+from lexpoint.errors import InputError, UnsupportedError
 from lexpoint.formats import write_model
+from lexpoint.formats.portable import logic_name
 from lexpoint.formats.solutions import to_json
 from lexpoint.model import Model
 
@@ -88,6 +89,8 @@ def convert(
         sink = session.open(shared.output or target, source)
         model = session.read_model(source)
         comments: list[str] = []
+        if reduce and model.has_logic:
+            raise UnsupportedError(f"--reduce cannot reformulate a model with {logic_name(model)}")
         if reduce:
             from lexpoint.lattice.appendix import reduced_model
 

@@ -10,7 +10,7 @@ from lexpoint.budget import Budget
 from lexpoint.errors import InputError, UnsupportedError
 from lexpoint.formats.output import write_lines
 from lexpoint.formats.source import Source
-from lexpoint.formats.text import COMPRESSIONS, Path, display_name, read_text
+from lexpoint.formats.text import COMPRESSIONS, Path, display_name, escaped, read_text
 from lexpoint.model import Model, Point
 from lexpoint.rational import quoted
 
@@ -44,6 +44,7 @@ def read_model(source: Path, format: str | None = None, budget: Budget | None = 
     """
     stated = _stated_format(source, format)
     cursor = _open(source, budget)
+    cursor.is_format_guessed = stated is None
     content = cursor.text.content
     with cursor.reading():
         name = stated or _recognised_format(content)
@@ -72,8 +73,7 @@ def write_model(model: Model, path: Path, format: str | None = None, comments: S
         raise InputError(
             f"{display_name(path)}: give an extension or format that can be written ({writable})"
         )
-    comment_lines = [line for comment in comments for line in comment.splitlines()]
-    write_lines(path, _load(writer).render(model, comment_lines))
+    write_lines(path, _load(writer).render(model, [*map(escaped, comments)]))
 
 
 def read_solutions(source: Path, model: Model, budget: Budget | None = None) -> list[Point]:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from lexpoint.errors import InputError, UnsupportedError
 from lexpoint.formats.matrix import Lines, has_rows, numbered_names, sparse
+from lexpoint.formats.portable import PRODUCTS, logic_name
 from lexpoint.formats.source import OPENING_LENGTH, Source, declared
 from lexpoint.model import Model, Row
 from lexpoint.rational import Rational, common_denominator, quoted, to_text
@@ -72,7 +73,8 @@ def _read_bounds(lines: Lines, size: int) -> tuple[Rational, ...]:
 
 def render(model: Model, comments: Sequence[str]) -> Iterator[str]:
     if obstacle := _obstacle(model):
-        raise UnsupportedError(f"a .dat file cannot hold {obstacle}; write .lp or .mps instead")
+        advice = "" if obstacle == PRODUCTS else "; write .lp or .mps instead"
+        raise UnsupportedError(f"a .dat file cannot hold {obstacle}{advice}")
     yield from (f"# {comment}" for comment in comments)
     yield f"{len(model.rows)} {model.size}"
     for row in model.rows:
@@ -86,6 +88,8 @@ def render(model: Model, comments: Sequence[str]) -> Iterator[str]:
 
 def _obstacle(model: Model) -> str | None:
     goal = model.objective
+    if model.has_logic:
+        return logic_name(model)
     if goal is not None and (goal.terms or goal.constant or not goal.is_linear):
         return "an objective"
     if model.convex or not all(row.is_equation for row in model.rows):

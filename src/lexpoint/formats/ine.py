@@ -4,18 +4,19 @@ import re
 from dataclasses import dataclass, field, replace
 
 from lexpoint.errors import InputError, UnsupportedError
-from lexpoint.formats.latte import inequality, polyhedron, read_indices, read_width
+from lexpoint.formats import extension
+from lexpoint.formats.latte import VERTICES, inequality, polyhedron, read_indices, read_width
 from lexpoint.formats.matrix import Lines, sparse
 from lexpoint.formats.source import MAX_DECLARED, OPENING_LENGTH, Source, declared
 from lexpoint.model import Model, Objective, Row
 from lexpoint.rational import quoted
 
 _BEGIN = re.compile(r"^[^\S\n]*begin\s+(?:[0-9]+|\*+)\s+[0-9]+\s+[a-z]", re.IGNORECASE | re.MULTILINE)
+_INEQUALITIES = re.compile("H-representation", re.IGNORECASE)
 _EQUATIONS = ("linearity", "equality", "partial_enum")
-_VERTICES = "a V-representation (vertices and rays) is not supported; convert it to inequalities with cdd"
 _UNSUPPORTED = {
-    "v-representation": _VERTICES,
-    "hull": _VERTICES,
+    "v-representation": VERTICES,
+    "hull": VERTICES,
     "strict_inequality": "strict inequalities are not supported; tighten those rows instead",
 }
 
@@ -35,6 +36,10 @@ def recognises(content: str) -> bool:
 def read(source: Source) -> Model:
     lines, options = Lines(source, "#%"), _Options()
     _read_preamble(lines, options)
+    if extension(source.text.name) == "ext" and not _INEQUALITIES.search(source.text.content):
+        raise UnsupportedError(
+            f'an .ext file holds vertices unless it says "H-representation", and {VERTICES}'
+        )
     rows, width = _read_matrix(lines)
     if max(options.equations, default=-1) >= len(rows):
         raise InputError(f"linearity names row {max(options.equations) + 1:,}, but there are {len(rows):,}")

@@ -1,14 +1,17 @@
 """LattE's format: rows `b -a`, each meaning `b - a . x >= 0`, over free integer variables."""
 
+import os
 from collections.abc import Container, Iterable, Sequence
 
-from lexpoint.errors import InputError
+from lexpoint.errors import InputError, UnsupportedError
 from lexpoint.formats.matrix import Lines, has_rows, numbered_names, sparse
 from lexpoint.formats.source import Source, declared
 from lexpoint.model import Model, Row
 from lexpoint.rational import Rational, quoted, to_text
 
 _COMMENTS = "#%*"
+VERTICES = "a V-representation (a list of vertices) is not supported; convert it to inequalities with cdd"
+_IF_INEQUALITIES = 'if the rows are inequalities, end the file with "linearity 0"'
 
 
 def recognises(content: str) -> bool:
@@ -22,6 +25,7 @@ def read(source: Source) -> Model:
     count, width = declared(lines.words[0], "rows"), read_width(lines.words[1])
     lines.advance()
     rows = list(map(inequality, lines.rows(count, width)))
+    _exclude_vertices(source, rows, width - 1, has_keywords=bool(lines.words))
     equations: set[int] = set()
     nonnegative: set[int] = set()
     while lines.words:
@@ -34,6 +38,25 @@ def read(source: Source) -> Model:
         else:
             raise InputError(f'expected "linearity" or "nonnegative", found {quoted(lines.words[0])}')
     return polyhedron(source, width - 1, rows, equations, nonnegative)
+
+
+def _exclude_vertices(source: Source, rows: Sequence[Row], size: int, *, has_keywords: bool) -> None:
+    """LattE's vertex lists have the same shape and no mark: a row is a positive denominator, then a point."""
+    name = os.path.basename(source.text.name).lower()
+    if has_keywords or "hrep" in name or not rows:
+        return
+    with source.at(0):
+        if "vrep" in name:
+            raise UnsupportedError(VERTICES)
+        if not all((row.upper or 0) > 0 for row in rows):
+            return
+        is_typical = all(row.upper == 1 for row in rows) or not all(row.terms for row in rows)
+        # LattE counts only polytopes, and inequalities that bound one have both signs in every column.
+        signs = {(j, value > 0) for row in rows for j, value in row.terms.items()}
+        if is_typical and (source.is_format_guessed or (len(rows) > size and len(signs) < 2 * size)):
+            raise UnsupportedError(f"the rows look like vertices, and {VERTICES}; {_IF_INEQUALITIES}")
+        if is_typical or source.is_format_guessed:
+            source.warn(f"the rows are read as inequalities, but could be vertices; {_IF_INEQUALITIES}")
 
 
 def read_width(word: str) -> int:

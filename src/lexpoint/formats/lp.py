@@ -1,25 +1,25 @@
-"""Reading the CPLEX LP format."""
+"""Reading the CPLEX LP format: its sections and their statements."""
 
 import math
 import re
-from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from lexpoint.errors import InputError, UnsupportedError
-from lexpoint.formats.draft import Draft, lower_side, upper_side
-from lexpoint.formats.lp_tokens import DIGITS, END_OF_FILE, HEADING, LABEL, NOT_NAMES, SECTION, tokens
+from lexpoint.formats.dialects import limit, writer_of
+from lexpoint.formats.draft import lower_side, nonzero, upper_side
+from lexpoint.formats.logic_draft import Condition, LogicDraft
+from lexpoint.formats.lp_expressions import SENSES, Cursor, Sum
+from lexpoint.formats.lp_headings import HEADING, LISTS, OBJECTIVES
+from lexpoint.formats.lp_tokens import END_OF_FILE, LABEL, NOT_NAMES, SECTION, STOPS
 from lexpoint.formats.source import INFINITIES, Extended, Source, first_lines
-from lexpoint.model import Model, Side
-from lexpoint.rational import Rational, quoted, ratio
+from lexpoint.model import Model, Row, Side, outside
+from lexpoint.rational import quoted
 
-_SENSES = {"<": "<", "<=": "<", "=<": "<", ">": ">", ">=": ">", "=>": ">", "=": "=", "==": "="}
 _MIRRORED = {"<": ">", ">": "<", "=": "="}
-_SIGNS = ("+", "-")
-_STOPS = (SECTION, END_OF_FILE)
 _UNSUPPORTED = {
-    "semi": "semi-continuous and semi-integer variables are not supported; model each with a binary instead",
-    "sos": "SOS constraints are not supported; model them with binaries instead",
     "functions": "general constraints (MIN, MAX, ABS and the like) are not supported; use linear rows",
-    "piecewise": "piecewise-linear functions are not supported; model them with binaries instead",
+    "piecewise": "piecewise-linear functions are not supported; model them with an S2 set instead",
+    "scenario": "multiple scenarios are not supported; write each as a model of its own",
 }
 _MULTIPLE_OBJECTIVES = re.compile(r"m(?:in|ax)\w*\s+multi-?objectives?\b", re.IGNORECASE)
 _LP_SOLVE = re.compile(r"/[*/]|m(?:in|ax)\w*\s*:.*;", re.IGNORECASE)
@@ -38,31 +38,26 @@ def read(source: Source) -> Model:
     return _Parser(source).model()
 
 
-@dataclass(slots=True)
-class _Sum:
-    """An expression as written: its forms may hold zeros."""
+class _Side(NamedTuple):
+    """`sum <sense> value`. The spelling of a wide value tells whether it stands for infinity."""
 
-    terms: dict[int, Rational] = field(default_factory=dict)
-    products: dict[tuple[int, int], Rational] = field(default_factory=dict)
-    constant: Rational = 0
-
-    @property
-    def has_variables(self) -> bool:
-        return bool(self.terms or self.products)
+    sense: str
+    value: Extended
+    word: str
 
 
-class _Parser:
-    """Recursive descent. `token` is the first one not yet consumed, and `source.line` is its line."""
+class _Parser(Cursor):
+    """Recursive descent."""
 
     def __init__(self, source: Source) -> None:
-        self.source = source
-        self.draft = Draft()
-        self.binary: set[int] = set()
-        self.next = tokens(source, self.draft.columns).__next__
-        self.token = self.next()
+        super().__init__(source)
+        self.logic = LogicDraft(source)
+        self.writer = writer_of(source)
+        self.side_line = 0
+        self.listed: dict[str, set[int]] = {name: set() for name in LISTS}
 
     def model(self) -> Model:
-        if self.token[1:] not in ("minimize", "maximize", "constraints") or self.token[0] != SECTION:
+        if self.token[1:] not in (*OBJECTIVES, "constraints") or self.token[0] != SECTION:
             raise self.expected('"Minimize", "Maximize" or "Subject To"')
         while self.token != SECTION + "end":
             if self.token[0] != SECTION:
@@ -71,21 +66,21 @@ class _Parser:
         if self.next() != END_OF_FILE:
             self.source.warn('the text after "End" is ignored')
         self.settle_bounds()
-        return self.draft.model()
+        return self.logic.added_to(self.draft.model())
 
     def section(self, name: str) -> None:
-        if name in ("minimize", "maximize"):
+        if name in OBJECTIVES:
             self.objective(maximize=name == "maximize")
             return
-        while self.token[0] not in _STOPS:
+        while self.token[0] not in STOPS:
             if name in _UNSUPPORTED:
                 raise UnsupportedError(_UNSUPPORTED[name])
             if name == "bounds":
                 self.bound()
-            elif name in ("general", "binary"):
-                self.draft.integer.add(column := self.variable())
-                if name == "binary":
-                    self.binary.add(column)
+            elif name in LISTS:
+                self.list_entry(name)
+            elif name == "sos":
+                self.set_entry()
             elif name == "cuts":
                 self.source.warn("user cuts are ignored")
                 self.take()
@@ -95,28 +90,53 @@ class _Parser:
     def objective(self, maximize: bool) -> None:
         line = self.source.line
         self.label()
-        if self.token[0] in _STOPS:
+        if self.token[0] in STOPS:
             return
         total = self.sum(self.sign())
         with self.source.at(line):
+            if total.has_bare_bracket:
+                self.source.warn(
+                    'no "/ 2" follows the objective\'s [ ], so it is not halved; CPLEX halves it'
+                )
             self.draft.set_objective(total.terms, total.products, total.constant, maximize)
 
     def constraint(self) -> None:
-        """`sum <= 5`, `2 <= sum` or `2 <= sum <= 5`, with any senses."""
+        """A comparison, perhaps after a condition such as `b = 1 ->`."""
         line = self.source.line
         name = self.label()
-        total, sides = self.leading_part()
-        if not sides or (total.has_variables and self.token in _SENSES):
-            sides.append((self.sense(), self.last_side()))
+        total, sides = self.comparison()
+        if condition := self.condition(total, sides, line):
+            total, sides = self.comparison()
+        # The next constraint starts on a new line or with a label.
+        if self.source.line == self.side_line and self.token[0] not in (LABEL, *STOPS):
+            raise self.expected("the end of the line (the right-hand side is one number)")
         with self.source.at(line):
-            self.draft.add_row(total.terms, total.products, *_interval(sides, total.constant), name)
+            lower, upper = self.interval(total, sides)
+            if condition:
+                row = Row(nonzero(total.terms), lower, upper, name)
+                self.logic.add_row(condition, row, is_quadratic=any(total.products.values()))
+            else:
+                self.draft.add_row(total.terms, total.products, lower, upper, name)
 
-    def leading_part(self) -> tuple[_Sum, list[tuple[str, Extended]]]:
+    def comparison(self) -> tuple[Sum, list[_Side]]:
+        """`sum <= 5`, `2 <= sum` or `2 <= sum <= 5`, with any senses. `side_line` is that of the 5, or 0."""
+        total, sides = self.leading_part()
+        self.side_line = 0
+        if not sides or (total.has_variables and self.token in SENSES):
+            sense = self.sense()
+            word = self.signed_word("a number (variables belong on the left-hand side)")
+            sides.append(_Side(sense, self.source.extended(word), word))
+            self.side_line = self.source.line
+            self.take()
+        return total, sides
+
+    def leading_part(self) -> tuple[Sum, list[_Side]]:
         """A constraint's expression, and the side written before it, if any."""
-        if self.token in _SENSES:
-            return _Sum(), []
+        if self.token in SENSES:
+            return Sum(), []
         sign = self.sign()
-        if self.token.lower() in INFINITIES:
+        word = self.token
+        if word.lower() in INFINITIES:
             self.take()
             value: Extended = sign * math.inf
         else:
@@ -128,85 +148,44 @@ class _Parser:
         total = self.sum(self.sign())
         if total.has_variables and total.constant:
             raise InputError("a constraint that starts with its side cannot hold another constant")
-        return total, [(sense, value)]
+        return total, [_Side(sense, value, word)]
 
-    def last_side(self) -> Extended:
-        """The right-hand side. The next constraint starts on a new line or with a label."""
-        word = self.signed_word("a number (variables belong on the left-hand side)")
-        value, line = self.source.extended(word), self.source.line
-        self.take()
-        if self.token in ("->", "<->"):
-            raise UnsupportedError("indicator constraints are not supported; use a big-M row instead")
-        if self.source.line == line and self.token[0] not in (LABEL, *_STOPS):
-            raise self.expected("the end of the line (the right-hand side is one number)")
-        return value
-
-    def sum(self, sign: int) -> _Sum:
-        """An expression whose first sign has been consumed."""
-        total = _Sum()
-        terms = total.terms
-        while True:
-            if self.token == "[":
-                self.bracket(sign, total.products)
-            elif (factor := self.factor(sign)) is not None and self.token[0] in NOT_NAMES:
-                total.constant += factor
-            else:
-                column = self.variable()
-                factor = sign if factor is None else factor
-                terms[column] = terms[column] + factor if column in terms else factor
-            if self.token in ("*", "^"):
-                raise UnsupportedError("products of variables are supported only inside [ ], and if convex")
-            if self.token not in _SIGNS:
-                return total
-            sign = self.sign()
-
-    def factor(self, sign: int) -> Rational | None:
-        if self.token[0] not in DIGITS:
+    def condition(self, total: Sum, sides: list[_Side], line: int) -> Condition | None:
+        """The comparison as an indicator's condition, if an arrow follows it."""
+        if self.token not in ("->", "<->") and (self.token != "<" or self.source.line != self.side_line):
             return None
-        value = self.source.numbers[self.token if sign > 0 else "-" + self.token]
-        self.token = self.next()
-        if self.token == "*":
-            self.take()
-            if self.token[0] in NOT_NAMES:
-                raise self.expected("a variable")
-        return value
+        arrow = self.take()
+        if arrow == "<":  # `<-` is no token, because `x <-3` is a row.
+            if self.token != "-":
+                raise self.expected('the arrow "<-"')
+            arrow += self.take()
+        (sense, value, _), *others = sides
+        with self.source.at(line):
+            if others or sense != "=" or total.constant or total.products or [*total.terms.values()] != [1]:
+                raise InputError('an indicator needs the form "b = 1 -> x + y <= 5"')
+            return self.logic.condition(next(iter(total.terms)), value, arrow)
 
-    def bracket(self, outer_sign: int, products: dict[tuple[int, int], Rational]) -> None:
-        """Add `[ 2 x^2 + x * y ]`, perhaps followed by `/ 2`, to the products."""
-        self.take()
-        found: list[tuple[tuple[int, int], Rational]] = []
-        while self.token != "]":
-            if found and self.token not in _SIGNS:
-                raise self.expected('"+", "-" or "]"')
-            sign = self.sign()
-            factor = self.factor(sign)
-            found.append((self.pair(), sign if factor is None else factor))
-        self.take()
-        divisor: Rational | None = 1
-        if self.token == "/":
-            self.take()
-            divisor = self.factor(1)
-        if not divisor:
-            raise InputError('expected "/ 2" or nothing after "]"')
-        for pair, value in found:
-            products[pair] = products.get(pair, 0) + ratio(outer_sign * value, divisor)
-
-    def pair(self) -> tuple[int, int]:
-        first = second = self.variable()
-        if self.token[0] in NOT_NAMES and self.token not in ("*", "^"):
-            raise self.expected('"^2" or "*" inside [ ]')
-        if self.token[0] not in NOT_NAMES or self.take() == "*":
-            second = self.variable()
-        elif self.token[0] not in DIGITS:
-            raise self.expected("an exponent")
-        elif self.source.numbers[self.take()] != 2:
-            raise UnsupportedError("powers other than squares are not supported")
-        if self.token in ("*", "^"):
-            raise UnsupportedError("products of more than two variables are not supported")
-        return min(first, second), max(first, second)
+    def interval(self, total: Sum, sides: list[_Side]) -> tuple[Side, Side]:
+        """The sides of a row, once the constant has moved out of its expression."""
+        if len(sides) == 2 and {side.sense for side in sides} != {"<", ">"}:
+            raise InputError('a range needs the form "2 <= x + y <= 5"')
+        lower = upper = None
+        for sense, value, word in sides:
+            if sense != "=":
+                value = limit(self.source, value, word, sense == "<", (total.terms, total.products))
+            moved = value if isinstance(value, float) else value - total.constant
+            if sense != "<":
+                lower = lower_side(moved)
+            if sense != ">":
+                upper = upper_side(moved)
+        return lower, upper
 
     def bound(self) -> None:
         """`x free`, `x <= 5`, `2 <= x` or `2 <= x <= 5`, with any senses."""
+        if self.token == self.unit:
+            if (self.take(), self.take(), self.take())[1:] != ("=", "1"):
+                raise InputError(f"{quoted(self.unit)} carries the objective's constant, so it must be 1")
+            return
         has_side = self.token[0] in NOT_NAMES or self.token.lower() in INFINITIES
         if has_side:
             word = self.signed_word("a bound")
@@ -218,91 +197,82 @@ class _Parser:
         if not has_side and self.token.lower() == "free":
             self.draft.lower[column] = self.draft.upper[column] = None
             self.take()
-        elif not has_side or self.token in _SENSES:
+        elif not has_side or self.token in SENSES:
             self.set_bound(column, self.sense(), self.signed_word("a bound"))
             self.take()
 
     def set_bound(self, column: int, sense: str, word: str) -> None:
-        if sense == "=":
-            value = self.source.extended(word)
-            self.draft.lower[column], self.draft.upper[column] = lower_side(value), upper_side(value)
-        elif sense == "<":
-            self.draft.upper[column] = upper_side(self.source.bound(word, is_upper=True))
+        value = self.source.extended(word)
+        if sense != "=":
+            value = limit(self.source, value, word, sense == "<")
+        if sense != "<":
+            self.draft.lower[column] = lower_side(value)
+        if sense != ">":
+            self.draft.upper[column] = upper_side(value)
+
+    def list_entry(self, section: str) -> None:
+        line, known = self.source.line, len(self.draft.columns)
+        column = self.variable()
+        self.listed[section].add(column)
+        if section != "semi":
+            self.draft.integer.add(column)
+        if section.startswith("semi"):
+            self.logic.semi_lines[column] = line
+        if column == known and self.writer is None:  # It may be a heading that we do not know, or a slip.
+            with self.source.at(line):
+                self.source.warn(
+                    "a name in this list is in no row or bound before it; it becomes a variable, "
+                    "which CPLEX and SCIP do not allow"
+                )
+
+    def set_entry(self) -> None:
+        """A set's opening, `name: S1::` or `S1::`, or a member, `x:2` or `x`."""
+        line, sets = self.source.line, self.logic.sets
+        if self.token[0] != LABEL:
+            name, weight = self.token, None
+            column = self.variable()
         else:
-            self.draft.lower[column] = lower_side(self.source.bound(word, is_upper=False))
+            name = self.label()
+            if self.token[0] == LABEL:
+                kind = self.label()
+                if kind and self.token != LABEL:
+                    raise self.expected('"::" after the type of a set')
+                with self.source.at(line):
+                    self.logic.open_set(*((kind, name) if kind else (name, "")))
+                if kind:
+                    self.take()
+                return
+            if not name:
+                raise InputError('expected a variable before ":"')
+            column, weight = self.draft.column(name), self.source.numbers[self.signed_word("a weight")]
+            self.take()
+        with self.source.at(line):
+            if not sets:
+                raise InputError('expected a set such as "name: S1:: x:1 y:2"')
+            sets[-1].add(column, name, weight)
 
     def settle_bounds(self) -> None:
-        draft = self.draft
+        draft, names = self.draft, list(self.draft.columns)
         self.source.line = 0
-        if crossed := draft.crossed_by_default():
+        if crossed := [j for j in draft.crossed_by_default() if j not in self.logic.semi_lines]:
             self.source.warn(
-                f"{quoted(list(draft.columns)[crossed[0]])} has a negative upper bound and the default "
+                f"{quoted(names[crossed[0]])} has a negative upper bound and the default "
                 'lower bound 0, so there is no point; write "-inf <=" before it if that is meant'
             )
-        for column in self.binary:
+        if unbounded := self.listed["integer"] - draft.lower.keys() - draft.upper.keys():
+            self.source.warn(
+                f'{quoted(names[min(unbounded)])} has no upper bound, but under "Integers" CPLEX makes it '
+                '0 or 1; head the list "General" or "Binary"'
+            )
+        widened = []
+        for column in self.listed["binary"]:
             low, high = draft.lower.get(column), draft.upper.get(column)
+            if column in self.listed["general"] or outside(low or 0, 0, None) or outside(high or 0, None, 1):
+                widened.append(column)
             draft.lower[column] = 0 if low is None else max(low, 0)
             draft.upper[column] = 1 if high is None else min(high, 1)
-
-    def variable(self) -> int:
-        name = self.token
-        column = self.draft.columns.get(name)
-        if column is None:
-            if name[0] in NOT_NAMES:
-                raise self.expected("a variable")
-            if name.lower() in INFINITIES or name.lower() == "nan":
-                raise InputError(f"{quoted(name)} is not a finite number")
-            column = self.draft.column(name)
-        self.token = self.next()
-        return column
-
-    def label(self) -> str:
-        return self.take()[1:] if self.token[0] == LABEL else ""
-
-    def sign(self) -> int:
-        sign = 1
-        while self.token in _SIGNS:
-            if self.token == "-":
-                sign = -sign
-            self.token = self.next()
-        return sign
-
-    def signed_word(self, what: str) -> str:
-        """A number or infinity with its sign. Its last token is left, so that errors name its line."""
-        sign = self.sign()
-        if self.token[0] not in DIGITS and self.token.lower() not in INFINITIES:
-            raise self.expected(what)
-        return self.token if sign > 0 else "-" + self.token
-
-    def sense(self) -> str:
-        if self.token not in _SENSES:
-            raise self.expected('"<=", ">=" or "="')
-        return _SENSES[self.take()]
-
-    def take(self) -> str:
-        token, self.token = self.token, self.next()
-        return token
-
-    def expected(self, what: str) -> InputError:
-        if self.token == END_OF_FILE:
-            return InputError(f"expected {what}, but the file ends; is it truncated?")
-        if self.token == ",":
-            return InputError("a comma is ambiguous here; write decimals with a point, and no separators")
-        if self.token[0] == SECTION:
-            return InputError(f"expected {what}, found the start of a section")
-        shown = self.token[1:] + ":" if self.token[0] == LABEL else self.token
-        return InputError(f"expected {what}, found {quoted(shown)}")
-
-
-def _interval(sides: list[tuple[str, Extended]], constant: Rational) -> tuple[Side, Side]:
-    """The sides of a row, once the constant has moved out of its expression."""
-    if len(sides) == 2 and {sense for sense, _ in sides} != {"<", ">"}:
-        raise InputError('a range needs the form "2 <= x + y <= 5"')
-    lower = upper = None
-    for sense, value in sides:
-        moved = value if isinstance(value, float) else value - constant
-        if sense != "<":
-            lower = lower_side(moved)
-        if sense != ">":
-            upper = upper_side(moved)
-    return lower, upper
+        if widened:
+            self.source.warn(
+                f"{quoted(names[min(widened)])} is binary, though it is also general or has wider bounds; "
+                "some solvers keep those"
+            )

@@ -2,64 +2,93 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import chain
 
-from lexpoint.formats.lp_tokens import HEADING
-from lexpoint.formats.portable import Column, Constraint, Portable, decimal_text, portable
+from lexpoint.formats.lp_expressions import UNIT_NOTE
+from lexpoint.formats.lp_headings import HEADING
+from lexpoint.formats.portable import Column, Constraint, Namer, Portable, Rules, decimal_text, portable
 from lexpoint.model import Model, Products, Terms
 from lexpoint.rational import Rational
 
 _WIDTH = 100
-_ILLEGAL = re.compile(r"""[^\w!"#$%&(),.;?@'{}|~]""")
+_ILLEGAL = re.compile(r"""[^\w!"#$%&(),.;?@'{}~]""")
 # Readers built on strtod take any name that starts with inf or nan for a number.
 _MISREAD = re.compile(r"[0-9.,;]|inf|nan|(free|subject|such|lazy|user)?$", re.IGNORECASE)
+_EXPONENT = re.compile(r"e(?:[0-9.e]|$)", re.IGNORECASE)  # CPLEX joins such a name to its coefficient.
 
 
-def _legalise(name: str) -> str:
+def _row_name(name: str) -> str:
     plain = _ILLEGAL.sub("_", name[:240].replace("[", "(").replace("]", ")"))
     return "_" + plain if _MISREAD.match(plain) or HEADING.match(plain) else plain
 
 
+def _column_name(name: str) -> str:
+    return _row_name("_" + name if _EXPONENT.match(name) else name)
+
+
 def render(model: Model, comments: Sequence[str]) -> Iterator[str]:
-    plan = portable(model, _legalise, "obj", ranges=False)
+    plan = portable(model, Rules(_column_name, _row_name, has_ranges=False), "obj")
+    objective, columns, notes = plan.objective, plan.columns, [*comments, *plan.notes]
+    if objective and (objective.constant or not columns):
+        unit = Namer(_column_name, (column.name for column in columns)).fresh("Constant")
+        objective = replace(objective, terms={**objective.terms, len(columns): objective.constant})
+        columns = [*columns, Column(unit, 1, 1, False)]
+        plan = replace(plan, objective=objective, columns=columns)
+        notes.append(f"{unit} {UNIT_NOTE}")
+    yield from (f"\\ {note}" for note in notes)
+    yield from _objective_and_rows(plan)
+    yield "Bounds"
+    yield from map(_bound, columns)
+    yield from _listed("General", [column.name for column in columns if column.integer])
+    yield from _listed("Semi-Continuous", [column.name for column in columns if column.semi])
+    if plan.sets:
+        yield "SOS"
+    for part in plan.sets:
+        members = (f"{columns[j].name}:{weight}" for weight, j in enumerate(part.columns, start=1))
+        yield from _wrapped([f"{part.name}:", f"S{part.order}::", *members])
+    yield "End"
+
+
+def _objective_and_rows(plan: Portable) -> Iterator[str]:
     names, objective = [column.name for column in plan.columns], plan.objective
     # A reader orders variables by first appearance, so the first expression may have to name them all.
-    padding = {} if _appear_in_order(plan) else dict.fromkeys(range(model.size), 0)
+    padding = {} if _appear_in_order(plan) else dict.fromkeys(range(len(names)), 0)
     filler = {0: 0} if names else {}
-    yield from (f"\\ {comment}" for comment in (*comments, *plan.notes))
     yield "Maximize" if objective and objective.maximize else "Minimize"
     words = [f"{plan.objective_name}:"]
     if objective:
         words += _linear({**padding, **objective.terms} or filler, names)
         words += _bracket(objective.products, names, 2)
-        if objective.constant or not names:
-            words.append(_signed(objective.constant))
         padding = {}
     yield from _wrapped(words)
     yield "Subject To"
+    if padding and plan.constraints[0].condition:
+        yield from _wrapped([*_linear(padding, names), ">= 0"])
+        padding = {}
     for row in plan.constraints:
         terms = {**padding, **row.terms} or ({} if row.products else filler)
-        yield from _wrapped(
-            [f"{row.name}:", *_linear(terms, names), *_bracket(row.products, names, 1), _side(row)]
-        )
+        opening = f"{row.name}:"
+        if row.condition:
+            opening += f" {names[row.condition[0]]} = {row.condition[1]} ->"
+        yield from _wrapped([opening, *_linear(terms, names), *_bracket(row.products, names, 1), _side(row)])
         padding = {}
-    yield "Bounds"
-    yield from map(_bound, plan.columns)
-    if any(model.integer):
-        yield "General"
-        yield from _wrapped(column.name for column in plan.columns if column.integer)
-    yield "End"
 
 
 def _appear_in_order(plan: Portable) -> bool:
     seen = 0
     for part in (plan.objective, *plan.constraints):
         if part is not None:
-            for column in chain(sorted(part.terms), *sorted(part.products)):
+            condition = part.condition if isinstance(part, Constraint) else None
+            for column in chain((condition or ())[:1], sorted(part.terms), *sorted(part.products)):
                 if column > seen:
                     return False
                 seen += column == seen
     return True
+
+
+def _listed(heading: str, names: Sequence[str]) -> list[str]:
+    return [heading, *_wrapped(names)] if names else []
 
 
 def _signed(value: Rational) -> str:
@@ -85,7 +114,7 @@ def _side(row: Constraint) -> str:
 
 
 def _bound(column: Column) -> str:
-    name, lower, upper, _ = column
+    name, lower, upper, *_ = column
     if upper is None:
         return f" {name} free" if lower is None else f" {name} >= {decimal_text(lower)}"
     if lower == upper:

@@ -1,14 +1,17 @@
 """Writing free MPS. Where names and numbers are short enough, the file is valid fixed MPS too."""
 
 import re
+import textwrap
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from lexpoint.formats.mps import NO_OBJECTIVE, WITH_ARGUMENT
-from lexpoint.formats.portable import Column, Constraint, Namer, Portable, decimal_text, portable
-from lexpoint.model import Model, Side
+from lexpoint.formats.mps_columns import NO_SEMI_BOUND
+from lexpoint.formats.portable import Column, Constraint, Namer, Portable, Rules, decimal_text, portable, warn
+from lexpoint.model import Model
 from lexpoint.rational import Rational, ratio
 
+_LINE_BYTES = 800  # CBC refuses a comment line of 900 bytes, and Gurobi and SCIP one of 2,000.
 _MISREAD = re.compile(r"""[*$]|$|['"]+marker""", re.IGNORECASE)
 
 
@@ -18,11 +21,18 @@ def _legalise(name: str) -> str:
 
 
 def render(model: Model, comments: Sequence[str]) -> Iterator[str]:
-    plan = portable(model, _legalise, "obj" if model.objective else NO_OBJECTIVE, ranges=True)
+    plan = portable(
+        model, Rules(_legalise, _legalise, has_ranges=True), "obj" if model.objective else NO_OBJECTIVE
+    )
+    if any(column.semi and column.integer for column in plan.columns):  # CPLEX refuses HiGHS's SI bound.
+        warn("HiGHS reads the semi-integer variables of this MPS file as semi-continuous; give it an LP file")
     rows, objective = plan.constraints, plan.objective
     # Readers tell an omitted set name by the word in its place being a row or a column.
     sets = Namer(_legalise, (part.name for parts in (rows, plan.columns) for part in parts))
-    yield from (f"* {comment}" for comment in (*comments, *plan.notes))
+    for comment in (*comments, *plan.notes):
+        width = _LINE_BYTES if comment.isascii() else _LINE_BYTES // 4
+        lines = textwrap.wrap(comment, width, subsequent_indent="  ", break_on_hyphens=False)
+        yield from (f"* {line}" for line in lines)
     yield "NAME          MODEL"
     if objective and objective.maximize:
         yield from ("OBJSENSE", "    MAX")
@@ -36,12 +46,15 @@ def render(model: Model, comments: Sequence[str]) -> Iterator[str]:
     bound_set = sets.fresh("BND")
     for column in plan.columns:
         yield from (_line(kind, bound_set, column.name, value) for kind, value in _bounds(column))
+    yield from _sets(plan)
     yield from _quadratics(plan)
+    yield from _indicators(plan)
     yield "ENDATA"
 
 
-def _line(kind: str, first: str, second: str = "", value: Side = None) -> str:
-    return f" {kind:2} {first:8}  {second:8}  {'' if value is None else decimal_text(value):>12}".rstrip()
+def _line(kind: str, first: str, second: str = "", value: Rational | str = "") -> str:
+    number = value if isinstance(value, str) else decimal_text(value)
+    return f" {kind:2} {first:8}  {second:8}  {number:>12}".rstrip()
 
 
 def _kind(row: Constraint) -> str:
@@ -79,20 +92,39 @@ def _sides(plan: Portable, side_set: str, range_set: str) -> Iterator[str]:
         yield from ("RANGES", *ranges)
 
 
-def _bounds(column: Column) -> Iterator[tuple[str, Side]]:
+def _bounds(column: Column) -> Iterator[tuple[str, Rational | str]]:
     """Entries that leave nothing to the conventions on which readers differ."""
-    _, lower, upper, integer = column
-    if lower == upper:
-        yield ("FR", None) if lower is None else ("FX", lower)
+    _, lower, upper, integer, semi = column
+    if lower == upper and not semi:
+        yield ("FR", "") if lower is None else ("FX", lower)
         return
     if lower is None:
-        yield "MI", None
+        yield "MI", ""
     elif lower != 0 or (upper is not None and upper < 0):
         yield "LO", lower
-    if upper is not None:
+    if semi:
+        yield "SC", NO_SEMI_BOUND if upper is None else upper
+    elif upper is not None:
         yield "UP", upper
     elif integer:
-        yield "PL", None
+        yield "PL", ""
+
+
+def _sets(plan: Portable) -> Iterator[str]:
+    if plan.sets:
+        yield "SOS"
+    for part in plan.sets:
+        yield _line(f"S{part.order}", part.name)
+        yield from (
+            _line("", plan.columns[j].name, "", weight) for weight, j in enumerate(part.columns, start=1)
+        )
+
+
+def _indicators(plan: Portable) -> Iterator[str]:
+    conditions = [(row.name, *row.condition) for row in plan.constraints if row.condition]
+    if conditions:
+        yield "INDICATORS"
+    yield from (_line("IF", name, plan.columns[j].name, value) for name, j, value in conditions)
 
 
 def _quadratics(plan: Portable) -> Iterator[str]:

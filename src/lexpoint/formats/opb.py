@@ -1,17 +1,20 @@
-"""The OPB format of the pseudo-Boolean competitions: linear rows over 0/1 variables."""
+"""The OPB format of the pseudo-Boolean competitions: rows over 0/1 variables and their products."""
 
 import re
 from collections.abc import Iterator
-from itertools import chain
+from dataclasses import dataclass, field, replace
+from itertools import chain, islice
 
 from lexpoint.errors import InputError, UnsupportedError
-from lexpoint.formats.draft import Draft
+from lexpoint.formats.draft import nonzero
 from lexpoint.formats.matrix import numbered_names
 from lexpoint.formats.source import OPENING_LENGTH, Source, declared, first_lines
-from lexpoint.model import Model
+from lexpoint.logic.constraints import ProductRow
+from lexpoint.model import Model, Monomials, Objective, Row, Terms
 from lexpoint.rational import Rational, quoted, whole
 
 _HEADER = re.compile(r"^[^\S\n]*\*\s*#variable=\s*(\S+)\s+#constraint=\s*(\S+)", re.IGNORECASE | re.MULTILINE)
+_SCALING = re.compile(r"^[^\S\n]*\*\s+Obj\. (scale|offset)\s+:[^\S\n]*(\S*)", re.MULTILINE)
 _OPENING = re.compile(r"m(?:in|ax)\s*:.*;|soft\s*:|[+-]?\s*[0-9]+\s+~?[a-z].*=.*;", re.IGNORECASE)
 _TOKEN = re.compile(r"[^\s;:<>=*]+(?:\s*:)?|[<>=]+|\S")
 _NUMBERED = re.compile(r"[xX]([0-9]{1,18})")
@@ -21,7 +24,33 @@ _STOPS = frozenset("<>=;")
 _END = "; "
 _SOFT = "soft constraints (WBO) are not supported; give each a variable in the objective instead"
 
-Terms = dict[str, Rational]
+
+@dataclass(slots=True)
+class _Sum:
+    """Forms by name, because the order of the variables is known only at the end. A literal `~x` has value 0."""
+
+    terms: dict[str, Rational] = field(default_factory=dict)
+    products: dict[frozenset[tuple[str, int]], Rational] = field(default_factory=dict)
+    constant: Rational = 0
+
+    def add(self, factor: Rational, literals: list[tuple[str, int]]) -> None:
+        if not literals:
+            self.constant += factor
+        elif len(literals) == 1 or len(product := frozenset(literals)) == 1:
+            name, value = literals[0]
+            if not value:
+                self.constant, factor = self.constant + factor, -factor
+            self.terms[name] = self.terms.get(name, 0) + factor
+        elif len(dict(product)) == len(product):  # Otherwise it has both x and ~x, and is 0.
+            self.products[product] = self.products.get(product, 0) + factor
+
+    def forms(self, columns: dict[str, int], scale: Rational = 1) -> tuple[Terms, Monomials]:
+        terms = {columns[name]: scale * factor for name, factor in self.terms.items()}
+        monomials = {
+            tuple(sorted((columns[name], value) for name, value in product)): scale * factor
+            for product, factor in self.products.items()
+        }
+        return nonzero(terms), nonzero(monomials)
 
 
 def recognises(content: str) -> bool:
@@ -71,13 +100,11 @@ def _tokens(source: Source) -> Iterator[list[str]]:
 
 
 class _Parser:
-    """Keeps forms by name, because the order of the variables is known only at the end."""
-
     def __init__(self, source: Source) -> None:
         self.source = source
         self.names: dict[str, None] = {}
-        self.rows: list[tuple[Terms, str, Rational]] = []
-        self.objective: tuple[Terms, Rational, bool] | None = None
+        self.rows: list[tuple[_Sum, str, Rational]] = []
+        self.objective: tuple[_Sum, bool] | None = None
         self.next = chain.from_iterable(_tokens(source)).__next__
         self.token = self.next()
 
@@ -105,44 +132,38 @@ class _Parser:
         if self.objective:
             raise UnsupportedError("multiple objectives are not supported; keep one of them")
         self.token = self.next()
-        self.objective = (*self.sum(), keyword == "max")
+        self.objective = self.sum(), keyword == "max"
         self.end_statement(self.source.line)
 
     def read_constraint(self) -> None:
-        terms, constant = self.sum()
+        total = self.sum()
         sense = self.token
         if sense in ("==>", "<==", "<==>"):
-            raise UnsupportedError("indicator constraints are not supported; use a big-M row instead")
+            raise UnsupportedError("indicator constraints are not supported in OPB; write the model as LP")
         if sense not in _SENSES:
             raise self.expected('">=", "<=" or "="')
         self.token = self.next()
         if self.token[0] not in _SIGNED:
             raise self.expected("a number")
         line = self.source.line
-        self.rows.append((terms, sense, whole(self.number() - constant)))
+        self.rows.append((total, sense, whole(self.number() - total.constant)))
         self.end_statement(line)
 
-    def sum(self) -> tuple[Terms, Rational]:
-        """A sum of literals as terms and a constant: `~x` is `1 - x`."""
-        terms: Terms = {}
-        constant: Rational = 0
+    def sum(self) -> _Sum:
+        total = _Sum()
         while self.token[0] not in _STOPS:
             factor = self.number() if self.token[0] in _SIGNED else 1
-            if self.token == "*":
+            literals = []
+            while self.token[0] not in _STOPS and self.token[0] not in _SIGNED:
+                if self.token == "*":
+                    self.token = self.next()
+                name = self.token.removeprefix("~")
+                if name not in self.names:
+                    self.declare(name)
+                literals.append((name, int(name == self.token)))
                 self.token = self.next()
-            if self.token[0] in _STOPS or self.token[0] in _SIGNED:
-                constant += factor
-                continue
-            name = self.token.removeprefix("~")
-            if name != self.token:
-                constant, factor = constant + factor, -factor
-            if name not in self.names:
-                self.declare(name)
-            terms[name] = terms.get(name, 0) + factor
-            self.token = self.next()
-            if self.token[0] in "~*_" or self.token[0].isalpha():
-                raise UnsupportedError("products of variables (non-linear OPB) are not supported")
-        return terms, constant
+            total.add(factor, literals)
+        return total
 
     def declare(self, name: str) -> None:
         if name.lower() in ("nan", "inf"):
@@ -168,17 +189,35 @@ class _Parser:
         return InputError(f"expected {what}, found {quoted(self.token)}")
 
     def model(self, names: list[str]) -> Model:
-        draft = Draft()
-        draft.columns = columns = dict(zip(names, range(len(names)), strict=True))
-        draft.upper = dict.fromkeys(range(len(names)), 1)
-        draft.integer = set(draft.upper)
-        for terms, sense, side in self.rows:
+        size = len(names)
+        columns = dict(zip(names, range(size), strict=True))
+        rows, logic = [], []
+        for total, sense, side in self.rows:
             self.source.budget.check()
-            lower, upper = (None if sense == "<=" else side), (None if sense == ">=" else side)
-            draft.add_row({columns[name]: value for name, value in terms.items()}, {}, lower, upper, "")
-        if self.objective:
-            terms, constant, maximize = self.objective
-            draft.set_objective(
-                {columns[name]: value for name, value in terms.items()}, {}, constant, maximize
-            )
-        return draft.model()
+            terms, monomials = total.forms(columns)
+            row = Row(terms, None if sense == "<=" else side, None if sense == ">=" else side)
+            if monomials:
+                logic.append(ProductRow(row, monomials))
+            else:
+                rows.append(row)
+        model = Model(tuple(names), (0,) * size, (1,) * size, (True,) * size, tuple(rows), logic=tuple(logic))
+        if self.objective is None:
+            return model
+        total, maximize = self.objective
+        scale, offset = self.scaling()
+        terms, monomials = total.forms(columns, scale)
+        constant = whole(scale * (total.constant + offset))
+        return replace(
+            model, objective=Objective(terms, constant, maximize != (scale < 0), monomials=monomials)
+        )
+
+    def scaling(self) -> tuple[Rational, Rational]:
+        """SCIP writes whole costs to minimise. Its comments say that it means `scale * (costs + offset)`."""
+        content = self.source.text.content
+        stated: dict[str, Rational] = {"scale": 1, "offset": 0}
+        for match in islice(_SCALING.finditer(content, 0, OPENING_LENGTH), 2):
+            with self.source.at(content.count("\n", 0, match.start()) + 1):
+                stated[match[1]] = self.source.numbers[match[2]]
+                if not stated["scale"]:
+                    raise InputError("the objective's scale cannot be 0")
+        return stated["scale"], stated["offset"]

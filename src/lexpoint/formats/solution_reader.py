@@ -1,17 +1,18 @@
-"""Reading points: MIPLIB .sol and other `name value` lists, CSV, JSON and bare rows of values."""
+"""Reading points: MIPLIB .sol and other `name value` lists, CSV, JSON, bare rows and solvers' files."""
 
 import csv
 import io
 import json
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from lexpoint.errors import InputError
 from lexpoint.formats.solutions import unguard_formula
+from lexpoint.formats.solver_solutions import Listed, Pairs, gurobi_json, solver_points
 from lexpoint.formats.source import Source, first_lines
 from lexpoint.model import Model, Point
-from lexpoint.rational import Rational, quoted
+from lexpoint.rational import Rational, quoted, ratio
 
 _SEPARATORS = ",;\t"
 _HEADER_DEPTH = 10
@@ -19,8 +20,12 @@ _HEADER_SAMPLE = 10_000
 _NUMERIC = re.compile(r"[-+\N{MINUS SIGN}0-9.,;/eE\s]+")
 _JSON = re.compile(r'\s*(?:\{\s*["}]|\[\s*[-0-9"\]])')
 _VISIBLE = re.compile(r"\S")
-_HEADER = re.compile(r"=\w+=|[a-z][\w ]*:(?:\s|$)|(?:name|variable)[\s,;]+value$", re.IGNORECASE)
-_NO_POINT = re.compile(r"=infeas=|(?:solution )?status:\s*(?:infeasible|unknown|unbounded)", re.IGNORECASE)
+_HEADER = re.compile(r"=\w+=|[a-z][\w ]*:(?:\s|$)|(?:name|variable)[\s,;]+(?:value|solution)$", re.IGNORECASE)
+_NO_POINT = re.compile(
+    r"=infeas=|no solution available|(?:solution )?status:\s*(?:infeasible|unknown|unbounded)", re.IGNORECASE
+)
+# Variables that SCIP and Gurobi add to a model as they read it, and the one that our LP files add.
+_HELPER = re.compile(r"indslack_|andresultant_|(?:quad|nl)objvar$|qmatrixvar$|MPS_Rg|Constant(?:_[0-9]+)?$")
 
 
 def read(source: Source, model: Model) -> list[Point]:
@@ -34,6 +39,7 @@ def read(source: Source, model: Model) -> list[Point]:
 class _Reader:
     def __init__(self, source: Source, model: Model) -> None:
         self.source = source
+        self.model = model
         self.names = model.names
         self.columns = {name: j for j, name in enumerate(model.names)}
         self.folded: dict[str, int | None] = {}
@@ -44,6 +50,8 @@ class _Reader:
         content = self.source.text.content
         if _JSON.match(content):
             return self.from_json(content)
+        if (listed := solver_points(self.source)) is not None:
+            return map(self.from_solver, listed)
         if header := self.csv_header():
             return self.from_csv(*header)
         opening = first_lines(content, "#", 2)
@@ -93,7 +101,10 @@ class _Reader:
                 raise InputError(f"this is not valid JSON: {error.msg.lower()}") from None
             except RecursionError:
                 raise InputError("the JSON is nested too deeply") from None
-            yield self.json_point(document)
+            if isinstance(document, dict) and isinstance(document.get("SolutionInfo"), dict):
+                yield from map(self.from_solver, gurobi_json(document))
+            else:
+                yield self.json_point(document)
             self.source.line += content.count("\n", start, position)
 
     def json_point(self, document: object) -> Point:
@@ -126,7 +137,7 @@ class _Reader:
             name, word = self.pair(line)
             if name in self.columns:
                 self.assign(values, name, word)
-            elif _HEADER.match(line):
+            elif _HEADER.match(line) or _NO_POINT.match(line):
                 has_header = True
                 denies_point |= bool(_NO_POINT.match(line))
             elif line[0] != "#":
@@ -134,7 +145,28 @@ class _Reader:
                     raise InputError(f"expected a variable and its value, found {quoted(line)}")
                 self.assign(values, name, word)
         if values or (has_header and not denies_point):
-            yield tuple(values.get(j, 0) for j in range(len(self.names)))
+            yield self.padded(values)
+
+    def from_solver(self, listed: Listed) -> Point:
+        values = self.values(listed.pairs)
+        self.source.line = 0
+        if listed.is_sparse:
+            return self.padded(values)
+        for (
+            row
+        ) in self.model.rows:  # CPLEX adds this slack to a range in an LP file, but not to its solution.
+            slack = self.columns.get("Rg" + row.name, -1)
+            if row.is_equation and slack in row.terms and row.terms.keys() - values.keys() == {slack}:
+                rest = sum(factor * values[j] for j, factor in row.terms.items() if j != slack)
+                values[slack] = ratio((row.lower or 0) - rest, row.terms[slack])
+        return self.whole_point(values)
+
+    def padded(self, values: dict[int, Rational]) -> Point:
+        """Gurobi adds `Constant` to an LP file, but not to its solution. Others that are left out are 0."""
+        unit = self.columns.get("Constant")
+        if unit is not None and self.model.lower[unit] == self.model.upper[unit] == 1:
+            values.setdefault(unit, 1)
+        return tuple(values.get(j, 0) for j in range(len(self.names)))
 
     def pair(self, line: str) -> tuple[str, str]:
         line = line.partition("(obj:")[0].rstrip() or line  # SCIP appends each variable's cost.
@@ -150,10 +182,16 @@ class _Reader:
             )
         return tuple(map(self.number, words))
 
-    def complete(self, pairs: Iterable[tuple[str, object]]) -> Point:
+    def complete(self, pairs: Pairs) -> Point:
+        return self.whole_point(self.values(pairs))
+
+    def values(self, pairs: Pairs) -> dict[int, Rational]:
         values: dict[int, Rational] = {}
         for name, word in pairs:
             self.assign(values, name, word)
+        return values
+
+    def whole_point(self, values: dict[int, Rational]) -> Point:
         for j, name in enumerate(self.names):
             if j not in values:
                 raise InputError(f"there is no value for {quoted(name)}")
@@ -164,6 +202,8 @@ class _Reader:
         return self.columns[name] if name in self.columns else self.folded.get(_folded(name))
 
     def assign(self, values: dict[int, Rational], name: str, word: object) -> None:
+        if name not in self.columns and _HELPER.match(name):
+            return
         column = self.column(name)
         if column is None:
             raise InputError(f"the model has no variable {quoted(name)}")

@@ -79,12 +79,13 @@ class Source:
     def __init__(self, text: Text, budget: Budget) -> None:
         self.text = text
         self.budget = budget
+        self.is_format_guessed = False
         self.restart()
 
     def restart(self) -> None:
         self.line = 0
         self.numbers = Numbers(self.budget)
-        self._warnings: dict[str, int] = {}
+        self._warnings: dict[str, str] = {}
 
     @contextmanager
     def reading(self) -> Iterator[None]:
@@ -92,9 +93,9 @@ class Source:
         try:
             yield
         except InputError as error:
-            raise type(error)(self._located(str(error), self.line)) from None
-        for message, line in self._warnings.items():
-            warnings.warn(self._located(message, line), InputWarning, stacklevel=5)
+            raise type(error)(f"{self.place}: {error}") from None
+        for message, place in self._warnings.items():
+            warnings.warn(f"{place}: {message}", InputWarning, stacklevel=5)
 
     @contextmanager
     def at(self, line: int) -> Iterator[None]:
@@ -103,13 +104,15 @@ class Source:
         yield
         self.line = current
 
-    def _located(self, message: str, line: int) -> str:
-        return f"{self.text.name}:{line}: {message}" if line else f"{self.text.name}: {message}"
+    @property
+    def place(self) -> str:
+        """Such as `model.lp:14`."""
+        return f"{self.text.name}:{self.line}" if self.line else self.text.name
 
     def warn(self, message: str) -> None:
         """Note a warning about the current line. Each message is given once, at its first line."""
         if len(self._warnings) < _MOST_WARNINGS:
-            self._warnings.setdefault(message, self.line)
+            self._warnings.setdefault(message, self.place)
 
     def lines(self) -> Iterator[str]:
         """The lines that are not blank, with `line` following along."""
@@ -140,19 +143,6 @@ class Source:
         if word not in self.numbers and word.lstrip("+-").lower() in INFINITIES:
             return -math.inf if word[0] == "-" else math.inf
         return self.numbers[word]
-
-    def bound(self, word: str, *, is_upper: bool) -> Extended:
-        """The value of a variable's bound, where 1e20 and 1e30 or more stand for no bound."""
-        value = self.extended(word)
-        if "e" in word.lower():
-            size = value if is_upper else -value
-            if size == 10**20 or size >= 10**30:
-                self.warn(
-                    "a bound of 1e20, or of 1e30 or more, is read as no bound; "
-                    "write out its digits if it is meant as a number"
-                )
-                return math.inf if is_upper else -math.inf
-        return value
 
 
 def declared(word: str, what: str) -> int:
