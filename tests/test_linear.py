@@ -225,7 +225,7 @@ def test_a_solver_that_gives_up_at_once_changes_no_answer(monkeypatch):
 
 def test_a_run_that_was_abandoned_keeps_its_solver_to_itself(monkeypatch):
     cancel, released, solvers = threading.Event(), threading.Event(), []
-    lp = odd_cycle(31, Budget(None, cancel))
+    lp = odd_cycle(201, Budget(None, cancel))
     with monkeypatch.context() as patch:
         patch.setattr(
             "highspy.Highs.run", lambda self: [solvers.append(self), cancel.set(), released.wait(60)]
@@ -233,7 +233,7 @@ def test_a_run_that_was_abandoned_keeps_its_solver_to_itself(monkeypatch):
         with pytest.raises(Halt):
             lp.maximize({0: 1})
     cancel.clear()
-    assert lp.maximize(dict.fromkeys(range(31), 1)).value == Fraction(31, 2)
+    assert lp.maximize(dict.fromkeys(range(201), 1)).value == Fraction(201, 2)
     released.set()
     assert solvers[0].getInfo().simplex_iteration_count <= 0
 

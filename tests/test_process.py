@@ -18,7 +18,7 @@ def dense(size):
     matrix = rng.integers(1, 100, (size, size))
     return dict(A_ub=matrix, b_ub=matrix.sum(axis=1) // 3, c=-rng.integers(1, 100, size), bounds=(0, 10))
 
-def cycle(size=31):
+def cycle(size):
     rows = np.eye(size, dtype=int) + np.roll(np.eye(size, dtype=int), 1, axis=1)
     return lexpoint.Problem(A_ub=rows, b_ub=[1] * size, c=[-1] * size, bounds=(0, None), integrality=0)
 """
@@ -102,7 +102,10 @@ def test_the_user_chooses_the_threads_of_their_own_highs(order):
             return highs.run() == highspy.HighsStatus.kOk
 
         def ours():
-            return lexpoint.solve(cycle(), threads=1).objective == -15.5
+            return all(lexpoint.solve(cycle(size), threads=1).objective == -size / 2 for size in (31, 201))
+
+        run = highspy.Highs.run
+        highspy.Highs.run = lambda highs: [status := run(highs), status.name == "kOk" or print(status)][0]
 
         print(all(solve() for solve in ({order})))
     """
@@ -117,7 +120,7 @@ def test_a_forked_child_and_a_thread_that_outlives_the_main_one_can_solve():
         warnings.simplefilter("ignore", DeprecationWarning)
 
         def solve():
-            print(lexpoint.solve(cycle(), threads=1, time_limit=60).objective, flush=True)
+            print(lexpoint.solve(cycle(201), threads=1, time_limit=60).objective, flush=True)
 
         aside._LINGER_SECONDS = 0.5
         solve()
@@ -127,4 +130,4 @@ def test_a_forked_child_and_a_thread_that_outlives_the_main_one_can_solve():
         os.wait()
         threading.Thread(target=lambda: [threading.main_thread().join(), solve()]).start()
     """
-    assert output_of(script) == ["-31/2"] * 3
+    assert output_of(script) == ["-201/2"] * 3

@@ -30,6 +30,10 @@ _CLAIMS = {
 _ITERATIONS_PER_VARIABLE = 20
 _WATCHED_VARIABLES = 300  # A smaller program meets its iteration limit within a fraction of a second.
 
+_threads_here = getattr(
+    highspy.Highs, "getThreadSchedulerNumThreads", None
+)  # 0 if unset. Not in highspy 1.14.
+
 
 class Highs(Proposer):
     def __init__(self, system: System, budget: Budget) -> None:
@@ -66,14 +70,22 @@ class Highs(Proposer):
             changes = dict.fromkeys(self.costs, 0.0) | costs
             self.highs.changeColsCost(len(changes), list(changes), list(changes.values()))
             self.costs = costs
-        self._aside(self.highs.run)
+        self._call(self.highs.run)
         self.solution = self.highs.getSolution()
         self.claim = _CLAIMS.get(self.highs.getModelStatus(), Claim.OTHER)
         return self.claim
 
-    def _aside(self, solve: Callable[[], Any]) -> Any:
-        """HiGHS fixes its number of threads once for each calling thread, and that choice is the user's."""
-        return aside.call(solve, self.budget, self._abandon)
+    def _call(self, solve: Callable[[], Any]) -> Any:
+        """HiGHS fixes its number of threads once for each calling thread, and that choice is the user's.
+
+        A brief run stays on this thread if it can leave no trace: a handover can cost as much as the run.
+        """
+        if self.is_watched or _threads_here is None or _threads_here():
+            return aside.call(solve, self.budget, self._abandon)
+        try:
+            return solve()
+        finally:
+            highspy.Highs.resetGlobalScheduler(False)
 
     def _abandon(self) -> None:
         """Start afresh, since the solver is in use until its run has stopped."""
@@ -89,7 +101,7 @@ class Highs(Proposer):
     def _duals(self) -> Sequence[float]:
         if self.claim is not Claim.EMPTY:
             return self.solution.row_dual
-        _, exists, ray = self._aside(self.highs.getDualRay)  # It may solve again.
+        _, exists, ray = self._call(self.highs.getDualRay)  # It may solve again.
         return (-ray).tolist() if exists else []
 
     def basic(self) -> Sequence[int]:
