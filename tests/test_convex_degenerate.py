@@ -6,10 +6,13 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from convex_models import draw
+from convex_models import draw, model_of
 
 import lexpoint
 from lexpoint import Cone, Problem, Quadratic
+from lexpoint.budget import Budget
+from lexpoint.convex import at_most, complete
+from lexpoint.convex.elimination import projected
 
 FREE = (None, None)
 FAR = 10**9  # Beyond every root of the small random forms.
@@ -61,6 +64,10 @@ COUNTS = {
         [-2, -1, 0],
     ),
     "an asymptote that a bound holds shut": (mixed(HYPERBOLA, [(-2, 2), (None, 0), FREE]), [0]),
+    "an integer that only an asymptote bounds": (
+        mixed(cone([[0, 0, 1], [-1, 1, 0]], [-1, -1, 2]), [(-1, None), FREE]),
+        [-1, 0],
+    ),
     "discs that touch": (mixed(DISCS, PLANE), [0]),
     "a row that touches a disc far from any simple point": (
         mixed(
@@ -82,6 +89,14 @@ def test_counts(name, method):
 
 
 OPTIMA = {
+    "a cylinder, along a line of long denominators": (
+        mixed(
+            squares([[0, 1009, 0, 7, -1], [0, 0, 997, 5, 1]], [0, 0, 0, 0, 25]),
+            [*PLANE, FREE],
+            c=[1, 3 * 1009, 4 * 997, 41],
+        ),
+        -28,
+    ),
     "discs that touch": (mixed(DISCS, PLANE, c=[0, 1, 1]), 0),
     "a row along a cone's side": (
         mixed(cone([[0, 1, 0, 0], [0, 0, 1, 0]], [1, 0, 0, 3]), PLANE, [[1, -1, 0, 3]], c=[1, 0, 1]),
@@ -128,6 +143,17 @@ def test_an_infimum_that_no_point_attains_is_only_bounded():
     result = lexpoint.solve(mixed(HYPERBOLA, [(1, 2), FREE, FREE], c=[0, 1, 0]), time_limit=20)
     assert (result.status, result.stopped) == ("feasible", "done")
     assert -1e-5 < result.bound <= 0 < result.objective < 1e-5
+
+
+def test_a_paraboloid_that_is_written_as_a_cone_is_projected_out():
+    """x^2 <= t holds for every x, so the walk needs no linear programs."""
+    model = model_of(constraints=cone([[2, 0, 0], [0, 1, -1]], [0, 1, 1]), integrality=[1, 0])
+    assert not projected(model, Budget()).is_mixed
+
+
+def test_a_tiny_gain_counts_if_it_is_the_last():
+    model = model_of(objective=Quadratic([[1]], [-2]), integrality=0)
+    assert complete(at_most(model, Fraction(1, 10**30) - 1, strict=True), (0,), Budget()) == (1,)
 
 
 def test_hyperbolas_in_skewed_coordinates():

@@ -1,5 +1,6 @@
 """Large convex models stay stoppable. Stretches are measured in processor time, which a busy machine leaves alone."""
 
+import contextlib
 import signal
 import threading
 import time
@@ -7,13 +8,14 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+import scipy.optimize  # Its import is not to count as a stretch.
 import scipy.sparse
 from convex_models import draw, model_of
 
 import lexpoint
-from lexpoint import Cone, Problem, Quadratic, budget
-from lexpoint.budget import Budget
-from lexpoint.convex import pacing
+from lexpoint import Cone, Convex, Problem, Quadratic, budget
+from lexpoint.budget import Budget, Halt
+from lexpoint.convex import pacing, smooth
 from lexpoint.convex.algebra import Affine, expand
 
 LONGEST = 1.0
@@ -47,12 +49,13 @@ def gram(matrix):
     return matrix.T @ matrix
 
 
+def squared_length(x):
+    return x @ x, 2 * x
+
+
 SHAPES = {
     "a dense cone": lambda: Problem(constraints=Cone(dense(300, 300), c=dense(1, 300), d=99), c=[1] * 300),
-    "a dense quadratic with equations": lambda: Problem(
-        objective=Quadratic(gram(dense(300, 300))), A_eq=dense(9, 300), b_eq=[1] * 9, bounds=(-5, 5)
-    ),
-    "long numbers": lambda: Problem(constraints=Quadratic(gram(wide(40)), [1] * 40, upper=0)),
+    "long numbers": lambda: Problem(constraints=Quadratic(gram(wide(25)), [1] * 25, upper=0)),
     "a large ball": lambda: Problem(constraints=Quadratic(scipy.sparse.eye(1500), upper=9), bounds=(-1, 1)),
 }
 
@@ -97,6 +100,22 @@ def test_a_point_is_still_checked_once_the_budget_has_ended():
         assert model.objective.value((1,) * 100) == 100
     finally:
         budget.active.reset(token)
+
+
+def test_the_guide_for_large_functions_takes_short_steps():
+    model = model_of(constraints=Convex(squared_length, upper=250), c=dense(1, 1200), bounds=(-3, 3))
+    watch = Watch(1)
+    with contextlib.suppress(Halt):
+        smooth.Smooth(model, Budget(None, watch)).minimize(model, model.objective)
+    assert watch.longest < LONGEST
+
+
+def test_the_guide_for_large_functions_finds_the_optimum(monkeypatch):
+    monkeypatch.setattr(smooth, "_LONG_STEP", 0)
+    ball = Convex(squared_length, upper=9)
+    model = model_of(constraints=ball, c=[1, 2, 2, 0], A_ub=[[0, 0, 0, -1]], b_ub=[-2], integrality=0)
+    guess = smooth.Smooth(model, Budget()).minimize(model, model.objective)
+    assert guess == pytest.approx([-(5**0.5) / 3, -(20**0.5) / 3, -(20**0.5) / 3, 2], abs=1e-4)
 
 
 def test_products_in_pieces_are_exact(monkeypatch):

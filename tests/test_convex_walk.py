@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from convex_models import cone, draw, function, model_of, points_of, quadratic, random_case, walk_points
 
+import lexpoint
 from lexpoint.budget import Budget
 from lexpoint.convex import enclose
 from lexpoint.frame import Frame
@@ -61,6 +62,13 @@ def test_a_skewed_ball_has_the_points_of_a_round_one(skew):
     piece = walk.run(Request(Interval(), 10**12, 0), Budget())
     assert piece.points == 33401  # OEIS A000605
     assert piece.nodes < 1500
+
+
+def test_widths_whose_squares_just_pass_63_bits_stay_whole():
+    problem = lexpoint.Problem(
+        constraints=Quadratic(np.diag([1, 0]), upper=1), bounds=[(0, 1), (0, 2**32 - 1)]
+    )
+    assert lexpoint.count(problem).count == 2 * 2**32
 
 
 def test_continuous_variables_are_projected_out():

@@ -187,6 +187,12 @@ def hessian(products: Mapping[tuple[int, int], Number]) -> dict[int, dict[int, N
     return dict(rows)
 
 
+def gradient(polynomial: Objective) -> dict[int, Affine]:
+    """The slope along each of its columns."""
+    rows = hessian(polynomial.products)
+    return {j: Affine(rows.get(j, {}), polynomial.terms.get(j, 0)) for j in sorted(columns_of(polynomial))}
+
+
 def square_root(value: Rational, *, up: bool, bits: int = 48) -> Rational:
     """The root if it is rational, else a number just above or below it, good to about `bits` bits.
 

@@ -17,10 +17,8 @@ from lexpoint.rational import Rational, whole
 from lexpoint.result import Stopped
 
 _DEPTH = 6  # Each reduction asks several smaller questions, so a long chain of them could take for ever.
-_SHARE = Fraction(
-    1, 2**20
-)  # Of a point that only opens a gap: enough to open it, too little to spoil the best.
-_NEGLIGIBLE = Fraction(1, 10**9)  # A relative gain far below the gap at which the search leaves an optimum.
+_SHARE = Fraction(1, 2**20)  # Of the way to a point with an open gap: too little to spoil the objective.
+_NEGLIGIBLE = Fraction(1, 10**11)  # A relative gain that is finer than any guess.
 
 
 class _Undecided(Exception):
@@ -31,12 +29,30 @@ def complete(model: Model, point: Point, budget: Budget) -> Point | None:
     """A point of the model with these integer values, as good in the objective as could be found.
 
     None is a proof that there is none. Where neither can be shown, as when constraints touch at an
-    irrational point, the work halts as `Stopped.DONE`.
+    irrational point, the work halts as `Stopped.DONE`. So it does if a strict cutoff can only be crept below.
     """
     try:
-        return _completed(model, point, budget)
+        found = _completed(model, point, budget)
+        if found and _creeps(model, found, budget):
+            raise _Undecided
     except _Undecided:
         raise Halt(Stopped.DONE) from None
+    return found
+
+
+def _creeps(model: Model, point: Point, budget: Budget) -> bool:
+    """Whether the point beats a strict cutoff by next to nothing, and can be beaten in turn.
+
+    Near an optimum that is irrational or not attained, that goes on for ever.
+    """
+    rest, cutoff = _without_cutoff(model)
+    if cutoff is None or not cutoff.strict:
+        return False
+    aim = cutoff.expression
+    if (gain := -aim.value(point)) > _NEGLIGIBLE * (1 + absolute(aim.constant)):
+        return False
+    tighter = replace(cutoff, expression=replace(aim, constant=aim.constant + gain))
+    return _completed(replace(rest, convex=(*rest.convex, tighter)), point, budget) is not None
 
 
 def can_open(model: Model, gaps: Sequence[Affine], budget: Budget) -> bool:
@@ -134,11 +150,6 @@ def _from_afar(model: Model, far: Horizon, depth: int, budget: Budget) -> Point 
             if (other := _decide(_opened(closed(far.model), gap), depth, budget)) is None:
                 return _decide(model.with_rows(gap.between(0, 0)), depth, budget)
             point = towards(point, other, _SHARE)
-    # Towards an infimum that is not attained, every point has a better one, and the search would never end.
-    _, cutoff = _without_cutoff(model)
-    aim = cutoff.expression if cutoff and cutoff.strict else None
-    if aim and -aim.value(point) < _NEGLIGIBLE * (1 + absolute(aim.constant)):
-        raise _Undecided
     step = 1
     while not model.contains(point):
         budget.check()

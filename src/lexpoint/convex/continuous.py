@@ -9,20 +9,21 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from lexpoint.budget import Budget
-from lexpoint.convex.algebra import Affine, absolute, clamp, hessian, square_root, total_size, towards
+from lexpoint.convex.algebra import Affine, absolute, blend, clamp, gradient, square_root, total_size, towards
 from lexpoint.convex.conic import Conic
-from lexpoint.convex.constraints import Sublevel, functions, shapes
+from lexpoint.convex.constraints import Shape, Sublevel, functions, shapes
 from lexpoint.convex.elimination import bound_rows, eliminate
 from lexpoint.convex.pacing import paced
 from lexpoint.convex.relaxation import Relaxation
 from lexpoint.convex.smooth import Smooth
-from lexpoint.model import Model, Objective, Point, Row, dot
+from lexpoint.model import Model, Objective, Point, Row, Terms, dot
 from lexpoint.rational import Rational, ratio, whole
 
 _PRECISION = Fraction(1, 10**11)  # Cuts are made at points that are rounded to about a tenth of this.
 _ROUNDS = 150  # Enough for Kelley's method at a function's corners, where no guess helps it.
 _CLOSE = Fraction(1, 10**7)  # A tenth of the relative gap at which the search leaves an irrational optimum.
 _ROOT_BITS = 64  # Finer than a double, so an irrational root prints as the right one.
+_FEW = 12  # Variables up to which solving for a point of contact exactly takes only milliseconds.
 
 # A guess is good to about 10 digits, and to half as many where a constraint only just binds.
 _GAPS = (0, Fraction(1, 10**8), Fraction(1, 10**5))
@@ -166,17 +167,40 @@ def _touched(model: Model, guess: Point, gap: Rational) -> Iterator[Row]:
 
 
 def _on_face(face: Model, guess: Point, budget: Budget) -> Iterator[Point]:
-    """Points that meet the equations: the objective's stationary point, roundings of the guess, an edge's ends."""
+    """Points that meet the equations: the objective's stationary point, roundings of the guess, contacts."""
     if (reduced := eliminate(face, face.free, budget)) is None:
         return
     objective = reduced.model.objective
     if objective and objective.products:
-        slopes = (Affine(row, objective.terms.get(j, 0)) for j, row in hessian(objective.products).items())
+        slopes = (slope for slope in gradient(objective).values() if slope.terms)
         flat = replace(reduced.model, objective=None).with_rows(*(slope.between(0, 0) for slope in slopes))
         yield from map(reduced.lift, _on_face(flat, guess, budget))
     yield from (reduced.lift(clamp(simple, reduced.model)) for simple in roundings(guess))
-    if len(reduced.model.free) == 1:
-        yield from map(reduced.lift, _on_line(reduced.model))
+    if objective and objective.is_linear and objective.terms and len(reduced.model.free) <= _FEW:
+        yield from map(reduced.lift, _contacts(reduced.model, objective.terms, guess, budget))
+
+
+def _contacts(model: Model, costs: Terms, guess: Point, budget: Budget) -> Iterator[Point]:
+    """Where a level set of the costs touches the quadric that binds most: on the line where its gradient is theirs."""
+
+    def slack(shape: Shape) -> Rational:
+        terms, _, side, _ = shape.cut(guess, model)
+        return ratio((side or 0) - dot(terms, guess), total_size(terms.values()) or 1)
+
+    if not model.convex or not (quadric := min(paced(shapes(model)), key=slack).quadric):
+        return
+    slopes, (pivot, cost), level = gradient(quadric), next(iter(costs.items())), Affine({})
+    crosses = (
+        blend([(cost, slopes.get(j, level)), (-costs.get(j, 0), slopes.get(pivot, level))])
+        for j in model.free
+    )
+    flat = eliminate(model.with_rows(*(cross.between(0, 0) for cross in crosses)), model.free, budget)
+    if flat and flat.model.objective:
+        # If the optimum is not unique, the guess says which one to take.
+        others = set(flat.model.free) - {next(iter(flat.model.objective.terms), None)}
+        line = eliminate(flat.model.with_bounds({j: (guess[j], guess[j]) for j in others}), (), budget)
+        if line and len(line.model.free) == 1:
+            yield from (flat.lift(line.lift(point)) for point in _on_line(line.model))
 
 
 def roundings(point: Point) -> Iterator[Point]:

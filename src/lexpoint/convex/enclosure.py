@@ -9,6 +9,7 @@ from lexpoint.convex.continuous import real
 from lexpoint.convex.elimination import eliminate, narrowed, projected
 from lexpoint.convex.extent import convex_quadrics, extent
 from lexpoint.convex.pacing import paced
+from lexpoint.convex.recession import direction, horizon
 from lexpoint.convex.relaxation import Relaxation
 from lexpoint.errors import UnsupportedError
 from lexpoint.model import Model, Side
@@ -49,7 +50,7 @@ def enclose(model: Model, budget: Budget) -> Model | None:
 def bounded(model: Model, columns: Sequence[int], budget: Budget) -> Model | None:
     """The model with the missing bounds of these columns derived, where they can be; None if empty."""
     result: Model | None = model
-    for derive in (_by_quadrics, _by_quadrics_on_equations, _by_cuts):
+    for derive in (_by_quadrics, _by_quadrics_on_equations, _by_cuts, _by_asymptotes):
         if result and (missing := [j for j in columns if is_open(result, j)]):
             result = derive(result, missing, budget)
     return result
@@ -81,6 +82,9 @@ def _by_cuts(model: Model, columns: list[int], budget: Budget) -> Model | None:
     for j in columns:
         ends: list[Side] = []
         for sign, side in ((-1, model.lower[j]), (1, model.upper[j])):
+            if side is None and not model.integer[j] and direction(model, {j: sign}, budget):
+                ends.append(None)  # Cuts would chase it for a long time.
+                continue
             ceiling = relaxation.ceiling({j: sign}) if side is None else sign * side
             if ceiling == -math.inf:
                 return None
@@ -93,3 +97,12 @@ def _by_cuts(model: Model, columns: list[int], budget: Budget) -> Model | None:
         if model.integer[j] and None in ends:
             break
     return narrowed(model, bounds)
+
+
+def _by_asymptotes(model: Model, columns: list[int], budget: Budget) -> Model | None:
+    """No tangent gives a bound that the model only approaches. Integer variables alone are worth the search."""
+    integers = [j for j in columns if model.integer[j]]
+    if not integers or (far := horizon(model, budget)) is None:
+        return model
+    limited = _by_cuts(far.model, integers, budget)
+    return limited and narrowed(model, [(j, (limited.lower[j], limited.upper[j])) for j in integers])

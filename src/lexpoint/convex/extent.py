@@ -7,7 +7,7 @@ from typing import NamedTuple
 from lexpoint.convex.algebra import Affine, Sides, blend, dense, expand, hessian, square_root, whole_vectors
 from lexpoint.convex.constraints import Sublevel, shapes
 from lexpoint.convex.pacing import exact_work, interruptibly, paced
-from lexpoint.integers import Integers, independent, magnitude, to_flint
+from lexpoint.integers import Integers, independent, magnitude, narrowed, to_flint
 from lexpoint.model import Model, Objective, Products, Terms
 from lexpoint.rational import Rational, ratio, whole
 
@@ -68,7 +68,7 @@ def _inverse_products(products: Products, targets: list[Terms]) -> list[tuple[Ra
     (numerators,), scale = whole_vectors([products])
     rows = hessian(numerators)
     vectors, divisor = whole_vectors(targets)
-    square, sides = dense(list(rows.values()), list(rows)), dense(vectors, list(rows))
+    square, sides = (narrowed(dense(part, list(rows))) for part in paced([list(rows.values()), vectors]))
     bits = max(magnitude(square), magnitude(sides)).bit_length()
     work = exact_work(len(square), bits) * (1 + len(sides) // (len(square) + 1))
     pairs, denominator = interruptibly(work, _solve, square, sides)

@@ -3,7 +3,7 @@
 Tangents approach a set that has no interior, or a paraboloid that is written as a cone, and never reach it.
 """
 
-from lexpoint.convex.algebra import Affine, hessian
+from lexpoint.convex.algebra import gradient
 from lexpoint.convex.constraints import ConeRow, Shape, Sublevel
 from lexpoint.convex.extent import extent
 from lexpoint.model import Model, Row
@@ -17,8 +17,9 @@ def plainer(shape: Shape, size: int) -> tuple[list[Row], list[Shape]] | None:
     A convex quadric whose minimum is 0 is the equations that say where it is least. A cone with a convex
     quadric is that quadric, where its limit is not negative. Any other cone has an interior.
     """
-    is_cone = isinstance(shape, ConeRow)
-    if (quadric := shape.quadric) is None or (isinstance(shape, ConeRow) and not shape.is_quadratic):
+    if isinstance(shape, ConeRow) and not shape.is_quadratic:
+        return None
+    if (quadric := shape.quadric) is None:
         return None
     limits = [shape.limit] if isinstance(shape, ConeRow) else []
     if quadric.constant < 0 and not any(limit.terms for limit in limits):
@@ -27,9 +28,8 @@ def plainer(shape: Shape, size: int) -> tuple[list[Row], list[Shape]] | None:
     space = Model((), (None,) * size, (None,) * size, ())
     depth, ranges = extent(quadric, limits, space)
     if depth is None or depth > 0:
-        is_paraboloid = is_cone and (depth is None or None in ranges[0])
+        is_paraboloid = any(None in ends for ends in ranges)  # The limit has no bound.
         return (rows, [Sublevel(quadric, shape.name)]) if is_paraboloid else None
     if depth < 0 or (isinstance(shape, Sublevel) and shape.strict):
         return [_CONTRADICTION], []
-    slopes = (Affine(row, quadric.terms.get(j, 0)) for j, row in hessian(quadric.products).items())
-    return [*rows, *(slope.between(0, 0) for slope in slopes)], []
+    return [*rows, *(slope.between(0, 0) for slope in gradient(quadric).values())], []

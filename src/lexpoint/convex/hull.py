@@ -9,6 +9,7 @@ A quadric is a symmetric integer matrix `M`, and its value at `y` is `(1, y) M (
 
 import math
 from collections.abc import Iterator, Sequence
+from operator import mul
 from typing import NamedTuple
 
 import numpy as np
@@ -55,7 +56,7 @@ class Pieces(NamedTuple):
         weights[used] = [round(2 ** (e % 1 + _WEIGHT_BITS)) << int(e) for e in exponents - exponents.min()]
         count = len(self.slabs)
         matrix = product(narrowed(self.slabs.T * weights[:count]), self.slabs).astype(object)
-        matrix[0, 0] -= sum(weights[:count] * self.scales[:count])
+        matrix[0, 0] -= sum(map(mul, weights[:count], self.scales))
         for weight, square in zip(weights[count:], paced(self.squares), strict=True):
             matrix += weight * square.astype(object)
         return matrix // math.gcd(*matrix.flat)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from lexpoint.budget import Budget
-from lexpoint.convex.algebra import Affine, columns_of
+from lexpoint.convex.algebra import Affine, columns_of, whole_vectors
 from lexpoint.convex.constraints import Sublevel
 from lexpoint.convex.continuous import best_point, is_close_to, least_value, real
 from lexpoint.convex.elimination import eliminate
@@ -29,7 +29,8 @@ def _exact_step(model: Model) -> Rational:
     objective = model.objective or Objective()
     if objective.function or not all(model.integer[j] for j in columns_of(objective)):
         return 0
-    return common_divisor([*objective.terms.values(), *objective.products.values()])
+    (products,), scale = whole_vectors([objective.products])
+    return common_divisor([*objective.terms.values(), ratio(math.gcd(*products.values()), scale)])
 
 
 def at_most(model: Model, value: Rational, strict: bool = False) -> Model:

@@ -16,9 +16,7 @@ from lexpoint.model import Model, Objective, Point, Row, Side, Terms, dot, outsi
 from lexpoint.rational import Rational, ratio
 
 _NEAR = Fraction(1, 10_000)  # A ceiling is good enough at this distance from the set.
-_FAR = (
-    64  # A user's function is first asked nearer than this, where even an exponential is far from overflow.
-)
+_FAR = 64  # A user's function is first asked within this distance, where an exponential does not overflow.
 _ROUNDS = 12  # The guide's cut usually settles a ceiling; these only make up for a poor guess.
 _KEPT_CUTS = 60  # The latest few ceilings' cuts serve neighbouring nodes; older ones only slow the LP.
 _RAYS_PER_COLUMN = 20  # Closing an open program takes a cut for each column at best, and is not a round.

@@ -1,10 +1,11 @@
-"""Floating-point guesses for a model that rests on a user's function, from SciPy's SLSQP.
+"""Floating-point guesses for a model that rests on a user's function, from SciPy.
 
 They prove nothing, and are poor where the function has corners: there the cuts must do the work.
 """
 
 import contextlib
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from lexpoint.budget import Budget
 from lexpoint.convex.algebra import Affine, clamp, hessian, rounded
 from lexpoint.convex.constraints import ConeRow, Shape, function_of, shapes
 from lexpoint.convex.functions import Floats
+from lexpoint.convex.pacing import paced
 from lexpoint.model import Model, Objective, Point
 
 Estimate = Callable[[Floats], tuple[float, Floats]]
@@ -21,6 +23,8 @@ _TOLERANCE = 1e-12  # As fine as the grid to which a guess is rounded.
 _MISS = 1e-6  # SLSQP meets its constraints far better than this when it converges at all.
 _DIVERGED = 1e15  # From about here on, doubles hold no fractions.
 _CALLS = (40, 8)  # At first, and for each variable: a quasi-Newton method learns about one direction a step.
+_LONG_STEP = 300**3  # Columns squared times rows and columns, at which one step of SLSQP takes about 0.3 s.
+_PENALTIES = (1e1, 1e2, 1e3, 1e4, 1e5, 1e6)  # The last alone brings a miss down to about `_MISS`.
 
 
 class _Stalled(Exception):
@@ -39,7 +43,7 @@ class Smooth:
         """The minimum within the rows and bounds of `linear`, or with no objective the deepest point."""
         try:
             with np.errstate(all="ignore"):
-                self._limits = self._limits or [_tamed(self._excess(shape)) for shape in self._shapes]
+                self._limits = self._limits or [_tamed(self._excess(shape)) for shape in paced(self._shapes)]
                 values = self._solve(linear, objective)
         except OverflowError:
             return None
@@ -51,7 +55,9 @@ class Smooth:
         goal = self._expression(objective or Objective({self._size: -1}))
         if objective and objective.function:
             goal = _tamed(goal)
-        found = self._descend(goal, np.array([lower, upper], dtype=float), self._constraints(linear))
+        is_large = self._size**2 * (self._size + len(linear.rows) + len(self._shapes)) > _LONG_STEP
+        descend = self._by_penalties if is_large else self._by_slsqp
+        found = descend(goal, np.array([lower, upper], dtype=float), self._constraints(linear))
         if not np.abs(found).max() < _DIVERGED:
             return None
         if objective and not all(limit(found)[0] < _MISS for limit in self._limits):
@@ -59,7 +65,7 @@ class Smooth:
         self._start = found
         return found
 
-    def _descend(self, goal: Estimate, bounds: Floats, constraints: list[dict[str, object]]) -> Floats:
+    def _by_slsqp(self, goal: Estimate, bounds: Floats, constraints: list[dict[str, Any]]) -> Floats:
         """SLSQP's last iterate. It is cut short if it takes more calls than a smooth problem would."""
         from scipy.optimize import minimize
 
@@ -85,11 +91,37 @@ class Smooth:
             ).x
         return iterates[-1]
 
-    def _constraints(self, linear: Model) -> list[dict[str, object]]:
+    def _by_penalties(self, goal: Estimate, bounds: Floats, constraints: list[dict[str, Any]]) -> Floats:
+        """The augmented Lagrangian method. It is rougher than SLSQP, but each of its steps is short."""
+        from scipy.optimize import minimize
+
+        def updated(x: Floats, weight: float, prices: list[Any]) -> list[Any]:
+            floors = (0 if part["type"] == "ineq" else -np.inf for part in constraints)
+            return [
+                np.maximum(price - weight * np.atleast_1d(part["fun"](x)), floor)
+                for part, price, floor in zip(constraints, prices, floors, strict=True)
+            ]
+
+        def merit(x: Floats, weight: float, prices: list[Any]) -> tuple[float, Floats]:
+            self._budget.check()
+            value, gradient = goal(x)
+            for part, price in zip(constraints, updated(x, weight, prices), strict=True):
+                value += price @ price / (2 * weight)
+                gradient = gradient - price @ np.atleast_2d(part["jac"](x))
+            return value, gradient
+
+        x, prices = np.clip(self._start, *bounds), [0] * len(constraints)
+        options = {"ftol": _TOLERANCE, "gtol": _TOLERANCE, "maxfun": _CALLS[0] + self._size}
+        for weight in _PENALTIES:
+            x = minimize(merit, x, (weight, prices), "L-BFGS-B", True, bounds=bounds.T, options=options).x
+            prices = updated(x, weight, prices)
+        return x
+
+    def _constraints(self, linear: Model) -> list[dict[str, Any]]:
         equations = [Affine(row.terms, -(row.lower or 0)) for row in linear.rows if row.is_equation]
         sides = [
             Affine({j: sign * value for j, value in row.terms.items()}, -sign * side)
-            for row in linear.rows
+            for row in paced(linear.rows)
             for sign, side in ((1, row.lower), (-1, row.upper))
             if side is not None and not row.is_equation
         ]
@@ -101,11 +133,11 @@ class Smooth:
 
     def _affine(self, forms: Sequence[Affine]) -> tuple[Floats, Floats]:
         matrix = np.zeros((len(forms), self._size + 1))
-        for row, form in zip(matrix, forms, strict=True):
+        for row, form in zip(matrix, paced(forms), strict=True):
             row[list(form.terms)] = [float(value) for value in form.terms.values()]
         return matrix, np.array([form.constant for form in forms], dtype=float)
 
-    def _rows(self, kind: str, forms: Sequence[Affine]) -> dict[str, object]:
+    def _rows(self, kind: str, forms: Sequence[Affine]) -> dict[str, Any]:
         matrix, shifts = self._affine(forms)
         return {"type": kind, "fun": lambda x: matrix @ x + shifts, "jac": lambda x: matrix}
 
