@@ -47,6 +47,8 @@ SHAPES = {
     "Integer, 100 x 100, 2000 bits": lambda: planted(100, 100, bits=2000),
     "Integer, 200 x 200, no bounds": lambda: planted(200, 200, box=(None, None), equations=0.3),
     "Integer, 300 x 300, no upper bounds": lambda: planted(300, 300, box=(0, None)),
+    "Integer, 1 x 300,000": lambda: planted(1, 300_000, bits=20, box=(0, 1), equations=1),
+    "Integer, 40 x 1500, no bounds": lambda: planted(40, 1500, terms=300, box=(None, None), equations=0.5),
     "Equations, 100 x 500": lambda: planted(100, 500, box=(0, 1), equations=1),
     "Equations, 300 x 320": lambda: planted(300, 320, equations=1),
     "Equations, 1 x 100, 1000 bits": lambda: planted(1, 100, bits=1000, box=(0, 1), equations=1),

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
-from lexpoint.rational import Rational, whole
+from lexpoint.rational import Rational, ratio, whole
 
 Terms = Mapping[int, Rational]
 """A linear form: column to coefficient, with no zero coefficient."""
@@ -26,6 +26,15 @@ Gradient = Callable[[Point], tuple[Rational, Terms]]
 
 def dot(terms: Terms, point: Sequence[Rational]) -> Rational:
     return whole(sum(coefficient * point[column] for column, coefficient in terms.items()))
+
+
+def _dot_by_denominator(terms: Terms, point: Sequence[Rational]) -> Rational:
+    """`dot`, many times faster at a vertex, whose entries share a few long denominators."""
+    sums: dict[int, Rational] = {}
+    for column, coefficient in terms.items():
+        value = point[column]
+        sums[value.denominator] = sums.get(value.denominator, 0) + coefficient * value.numerator
+    return whole(sum(ratio(total, denominator) for denominator, total in sums.items()))
 
 
 def quadratic_value(products: Products, point: Sequence[Rational]) -> Rational:
@@ -159,8 +168,8 @@ class Model:
         """The point with these values of the integer variables, where every continuous one is fixed."""
         return tuple(values[j] if self.integer[j] else self.lower[j] or 0 for j in range(self.size))
 
-    def violations(self, point: Point) -> Iterator[Violation]:
-        """Everything that the point misses, in exact arithmetic."""
+    def violations(self, point: Point, check: Callable[[], None] = lambda: None) -> Iterator[Violation]:
+        """Everything that the point misses, in exact arithmetic. `check` is called for each row, and may raise."""
         for name, value, low, high, integer in zip(
             self.names, point, self.lower, self.upper, self.integer, strict=True
         ):
@@ -168,8 +177,10 @@ class Model:
                 yield Violation("bound", name, amount)
             if integer and value.denominator != 1:
                 yield Violation("integrality", name, min(value % 1, -value % 1))
+        value_of = dot if all(type(value) is int for value in point) else _dot_by_denominator
         for number, row in enumerate(self.rows, start=1):
-            if amount := outside(dot(row.terms, point), row.lower, row.upper):
+            check()
+            if amount := outside(value_of(row.terms, point), row.lower, row.upper):
                 yield Violation("row", row.name or f"r{number}", amount)
         for constraint in self.convex:
             if amount := constraint.excess(point):
@@ -178,5 +189,5 @@ class Model:
             if amount := logical.excess(point):
                 yield Violation(logical.kind, logical.name, amount)
 
-    def contains(self, point: Point) -> bool:
-        return next(self.violations(point), None) is None
+    def contains(self, point: Point, check: Callable[[], None] = lambda: None) -> bool:
+        return next(self.violations(point, check), None) is None

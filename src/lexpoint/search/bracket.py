@@ -96,7 +96,7 @@ class Bracket:
         outcome = program.maximize({column: -cost for column, cost in terms.items()})
         if isinstance(outcome, Optimum):
             self.bound = self._rounded_up(self._objective.constant - outcome.value)
-            if model.contains(outcome.point) and self._session.options.method != "paper":
+            if model.contains(outcome.point, budget.check) and self._session.options.method != "paper":
                 self.offer(outcome.point)
         else:
             self.is_unbounded = True

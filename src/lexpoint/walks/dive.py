@@ -27,7 +27,7 @@ class Dive:
 
     def run(self, request: Try, budget: Budget) -> Tried:
         model, chooser = self.model, random.Random(request.seed)
-        system = System(model.lower, model.upper, model.rows)
+        system = System(model.lower, model.upper, model.rows, budget)
         proposer = new_proposer("highs", system, budget)
         sign = 1 if model.objective and model.objective.maximize else -1
         costs = (

@@ -13,6 +13,7 @@ def unit_frame(model: Model, only: frozenset[int] | None, budget: Budget) -> Fra
     """Signed unit vectors for the free integer columns, which are bounded. Those in `only` come first."""
     gains = _gains(model)
     columns = _closing_order(model, gains, budget)
+    budget.check()
     distinct = len(columns)
     if only is not None:
         columns.sort(key=lambda column: column not in only)
@@ -22,6 +23,7 @@ def unit_frame(model: Model, only: frozenset[int] | None, budget: Budget) -> Fra
         int((model.upper if signs.get(column) == -1 else model.lower)[column] or 0) if integer else 0
         for column, integer in enumerate(model.integer)
     )
+    budget.check()
     return Frame(origin, tuple({column: signs[column]} for column in columns), distinct)
 
 
@@ -61,6 +63,7 @@ def _closing_order(model: Model, gains: Terms, budget: Budget) -> list[int]:
         budget.check()
         columns = sorted(waiting.intersection(rows[rank % step].terms), key=priorities.__getitem__)
         order += columns
+        budget.check()
         waiting.difference_update(columns)
         touched = [other for column in columns for other in rows_of[column]]
         for other in touched:

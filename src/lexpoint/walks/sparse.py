@@ -55,7 +55,9 @@ class SparseWalk:
         self.model = model
         self.frame = frame
         self.exact = not model.is_mixed
+        budget.check()
         self._ceilings = _ceilings(model, frame)
+        budget.check()
         self._strengthened = strengthened or with_surrogate(model, budget)
         self._system, self._slacks = _system(self._strengthened, frame, self._ceilings, budget)
         self._idle: list[tuple[State, Levels]] = []
@@ -144,6 +146,7 @@ def _ceilings(model: Model, frame: Frame) -> Array:
 def _system(model: Model, frame: Frame, ceilings: Array, budget: Budget) -> tuple[System, Array]:
     """The sides of the rows that can bind, as constraints, and their slacks."""
     rows, literals, weights = _entries(model, frame)
+    budget.check()
     widths = ceilings[literals] + ceilings[literals ^ 1]
     if np.bincount(rows, weights * widths.astype(np.float64)).max(initial=0) >= _LIMIT:
         raise OverflowError("a row's range is too wide for the sparse walk")
@@ -162,6 +165,7 @@ def _system(model: Model, frame: Frame, ceilings: Array, budget: Budget) -> tupl
     terms = _lists(constraints, int(binds.sum()), literals, weights)
     uses = _lists(literals, len(ceilings), constraints, weights)
     equations = np.repeat([_is_integer_equation(row, model) for row in model.rows], 2)[binds]
+    budget.check()
     congruences = _congruences(terms, np.flatnonzero(equations), len(ceilings) // 2)
     return System(terms, swings[kept], largest_swings[binds], uses, congruences), slacks[binds]
 
