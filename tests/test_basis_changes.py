@@ -4,10 +4,12 @@ import pytest
 from flint import fmpz_mat
 from polytopes import integer_model
 
+import lexpoint
 from lexpoint.budget import Budget
-from lexpoint.lattice import algebra
+from lexpoint.lattice import algebra, appendix
 from lexpoint.lattice.reformulation import reformulate
 from lexpoint.model import Row
+from lexpoint.walks import ellipsoidal
 
 
 class Faulty(fmpz_mat):
@@ -21,3 +23,12 @@ def test_a_faulty_reduction_is_caught(sides, monkeypatch):
     monkeypatch.setattr(algebra, "to_flint", lambda array: Faulty(array.tolist()))
     with pytest.raises(AssertionError, match="changed the lattice"):
         reformulate(integer_model([(0, 9)] * 3, [Row({0: 3, 1: 5, 2: 7}, *sides)]), None, Budget())
+
+
+def test_so_is_one_of_an_ellipsoid_or_of_the_appendix(monkeypatch):
+    for module in (ellipsoidal, appendix):
+        monkeypatch.setattr(module, "to_flint", lambda array: Faulty(array.tolist()))
+    with pytest.raises(AssertionError, match="changed the lattice"):
+        lexpoint.count(lexpoint.Problem(constraints=lexpoint.Quadratic([[5, 4], [4, 5]], upper=50)))
+    with pytest.raises(AssertionError, match="changed the lattice"):
+        lexpoint.lattice.reformulate([[3, 5, 7]], [29])

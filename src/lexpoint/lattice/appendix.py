@@ -57,6 +57,7 @@ def _block_form(bordered: Integers, n1: int, n2: int) -> _Lattice | None:
         solutions = [vector for vector in reduced if not any(vector[size + 1 :])]
         kernel = [vector[:size] for vector in solutions if not vector[size]]
         if len(kernel) == nullity and len(solutions) == nullity + 1:
+            algebra.checked_transform(narrowed([[*vector[:size], vector[size] // n1] for vector in reduced]))
             last = next(vector for vector in solutions if vector[size])
             # Its last entry counts the least multiple of d that has an integer solution.
             return ([last[size] // n1 * y for y in last[:size]], kernel) if abs(last[size]) == n1 else None

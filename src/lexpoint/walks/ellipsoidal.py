@@ -103,4 +103,6 @@ def _reduced(hull: Hull, budget: Budget) -> Frame:
 
 
 def _reducing_transform(gram: Integers) -> Integers:
-    return from_flint(to_flint(gram).lll(transform=True, rep="gram", gram="exact")[1])
+    return algebra.checked_transform(
+        from_flint(to_flint(gram).lll(transform=True, rep="gram", gram="exact")[1])
+    )
