@@ -2,7 +2,6 @@
 
 import argparse
 import csv
-import math
 import re
 import time
 import warnings
@@ -11,20 +10,16 @@ from fractions import Fraction
 from pathlib import Path
 
 import lexpoint
-from lexpoint.budget import Budget
-from lexpoint.linear import LinearProgram
-
-_REFUSALS = ("non-convex", "semi-continuous", "sos", "product")
 
 
 def judge(folder, row, **options):
-    """`right`, `unknown` or `wrong`, and what was answered. `disputed` is a listed optimum that needs a tolerance."""
+    """`right`, `unknown` or `wrong`, and what was answered."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", lexpoint.InputWarning)
             problem = lexpoint.read(folder / row["file"])
     except lexpoint.UnsupportedError as error:
-        named = any(word in row["answer"].lower() and word in str(error).lower() for word in _REFUSALS)
+        named = row["answer"].split()[0] in str(error)
         return "right" if row["task"] == "refuse" and named else "wrong", "refused"
     expected = row["answer"]
     if row["task"] == "count":
@@ -41,25 +36,8 @@ def judge(folder, row, **options):
             return "unknown", ""
     else:
         result = lexpoint.solve(problem, **options)
-        if result.status == "infeasible" != expected and _rows_contradict(problem._model):
-            return "disputed", "infeasible as written"
         return _judge_optimum(result, expected)
     return "right" if answer == expected else "wrong", answer
-
-
-def _rows_contradict(model):
-    """Whether some mix of the rows cannot hold within the bounds. The mix is checked here, in fractions."""
-    program = LinearProgram(model.lower, model.upper, model.rows, Budget())
-    if program.maximize({}) is not None or not program.certificate:
-        return False
-    mix, most = Counter(), 0
-    for number, multiplier in program.certificate.items():
-        terms, lower, upper, _ = model.rows[number]
-        multiplier *= math.lcm(*(value.denominator for value in terms.values()))
-        most += multiplier * (upper if multiplier > 0 else lower) if multiplier else 0
-        mix.update({column: multiplier * value for column, value in terms.items()})
-    least = sum(value * (model.lower if value > 0 else model.upper)[j] for j, value in mix.items() if value)
-    return least > most
 
 
 def _judge_optimum(result, expected):

@@ -12,11 +12,11 @@ PROBLEMS = Path(__file__).resolve().parents[2] / "shared" / "problems"
 needs_problems = pytest.mark.skipif(not PROBLEMS.is_dir(), reason="the public problems are not present")
 
 
-def answers(*folders):
-    """The rows of answers.csv under these folders; none where the problems are absent."""
+def answers(*folders, table="answers.csv"):
+    """The rows of a table of answers under these folders; none where the problems are absent."""
     if not PROBLEMS.is_dir():
         return []
-    with (PROBLEMS / "answers.csv").open() as file:
+    with (PROBLEMS / table).open() as file:
         return [row for row in csv.DictReader(file) if row["file"].split("/")[0] in folders]
 
 

@@ -37,7 +37,9 @@ def check(
     file: ModelFile,
     solution: Annotated[
         str,
-        Argument(metavar="SOLUTION", help="What solve or list wrote, a .sol file, or a bare row of values."),
+        Argument(
+            metavar="SOLUTION", help="What solve, list or another solver wrote, or a bare row of values."
+        ),
     ],
     *,
     tolerance: Tolerance = None,
