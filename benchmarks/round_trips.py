@@ -24,7 +24,7 @@ from typing import NamedTuple
 import lexpoint
 from benchmarks import report
 from lexpoint.convex import quadratic_row
-from lexpoint.formats import read_model, read_solution, write_model
+from lexpoint.formats import read_model, read_solutions, write_model
 from lexpoint.logic.constraints import Indicator, Sos, with_semi
 from lexpoint.model import Model, Objective, Row
 from lexpoint.rational import exact
@@ -385,7 +385,8 @@ def they_read(solve, part, sign, path):
     value, files = solve(path)
     model = read_model(path)
     for file in files:
-        point = tuple(exact(round(Fraction(each), 3)) for each in read_solution(file, model))
+        [read] = read_solutions(file, model)
+        point = tuple(exact(round(Fraction(each), 3)) for each in read)
         if not model.contains(point) or abs(model.objective.value(point) - value) > TOLERANCE:
             return f"FAILED: {Path(file).name} is misread"
     return compared(value, part)

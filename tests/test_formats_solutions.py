@@ -9,7 +9,7 @@ import pytest
 from model_files import highs_read, mutated
 
 from lexpoint.errors import InputError, InputWarning
-from lexpoint.formats import read_model, read_solution, read_solutions
+from lexpoint.formats import read_model, read_solutions
 from lexpoint.formats.solutions import (
     csv_texts,
     csv_values,
@@ -66,7 +66,7 @@ FORMS = [
 
 @pytest.mark.parametrize("content", FORMS)
 def test_forms(tmp_path, content):
-    assert read_solution(saved(tmp_path, content), MODEL) == (3, 0, Fraction(-7, 2))
+    assert read_solutions(saved(tmp_path, content), MODEL) == [(3, 0, Fraction(-7, 2))]
 
 
 @pytest.mark.parametrize(
@@ -80,8 +80,6 @@ def test_forms(tmp_path, content):
 )
 def test_listings(tmp_path, content):
     assert read_solutions(saved(tmp_path, content), MODEL) == [(1, 2, 3), (4, 5, 6)]
-    with pytest.raises(InputError, match="expected one point, found 2"):
-        read_solution(tmp_path / "a", MODEL)
 
 
 @pytest.mark.parametrize(
@@ -103,7 +101,7 @@ def test_what_is_written_is_read_back(tmp_path, names):
         to_json(values),
         to_json({"point": values}),
     ):
-        assert read_solution(saved(tmp_path, content), model) == point
+        assert read_solutions(saved(tmp_path, content), model) == [point]
 
 
 @pytest.mark.parametrize(
@@ -138,7 +136,7 @@ def test_what_is_written_is_read_back(tmp_path, names):
 )
 def test_mistakes(tmp_path, content, message):
     with pytest.raises(InputError, match=message):
-        read_solution(saved(tmp_path, content), MODEL)
+        read_solutions(saved(tmp_path, content), MODEL)
 
 
 @pytest.mark.filterwarnings("ignore::lexpoint.errors.InputWarning")
@@ -162,7 +160,7 @@ def test_no_text_becomes_a_formula_and_guarding_can_be_undone():
 
 def test_other_columns_are_ignored_with_a_warning(tmp_path):
     with pytest.warns(InputWarning, match="note"):
-        assert read_solution(saved(tmp_path, "x1,note,x2,w\n1,good,2,3"), MODEL) == (1, 2, 3)
+        assert read_solutions(saved(tmp_path, "x1,note,x2,w\n1,good,2,3"), MODEL) == [(1, 2, 3)]
 
 
 @pytest.mark.parametrize("style", [0, 1, 4])
@@ -174,19 +172,19 @@ def test_what_highs_writes(tmp_path, style, types):
         highs = highs_read(path)
         highs.run()
         highs.writeSolution(str(tmp_path / f"{side}.sol"), style)
-    assert read_solution(tmp_path / "9.sol", read_model(path)) == (3, 0, Fraction(-3, 2))
+    assert read_solutions(tmp_path / "9.sol", read_model(path)) == [(3, 0, Fraction(-3, 2))]
     with pytest.raises(InputError, match="no point"):
-        read_solution(tmp_path / "-9.sol", read_model(path))
+        read_solutions(tmp_path / "-9.sol", read_model(path))
 
 
 def test_variables_that_a_solver_adds_to_its_lp_file_but_not_to_its_solution(tmp_path):
     model = model_of("x", "Constant", "Rgcap").with_rows(Row({0: 2, 2: -1}, 1, 1, "cap"))
     fixed = model.with_bounds({1: (1, 1)})
-    assert read_solution(saved(tmp_path, "# Objective value = 7\nx 3\nRgcap 5"), fixed) == (3, 1, 5)
-    assert read_solution(tmp_path / "a", model) == (3, 0, 5)
-    assert read_solution(saved(tmp_path, cplex(x=3, Constant=1)), model) == (3, 1, 5)
+    assert read_solutions(saved(tmp_path, "# Objective value = 7\nx 3\nRgcap 5"), fixed) == [(3, 1, 5)]
+    assert read_solutions(tmp_path / "a", model) == [(3, 0, 5)]
+    assert read_solutions(saved(tmp_path, cplex(x=3, Constant=1)), model) == [(3, 1, 5)]
     with pytest.raises(InputError, match="no value"):
-        read_solution(tmp_path / "a", replace(model, rows=()))
+        read_solutions(tmp_path / "a", replace(model, rows=()))
 
 
 def test_json():

@@ -83,14 +83,6 @@ def read_solutions(source: Path, model: Model, budget: Budget | None = None) -> 
         return _load("solution_reader").read(cursor, model)
 
 
-def read_solution(source: Path, model: Model) -> Point:
-    """The one point in a solution file."""
-    points = read_solutions(source, model)
-    if len(points) > 1:
-        raise InputError(f"{display_name(source)}: expected one point, found {len(points):,}")
-    return points[0]
-
-
 def extension(path: Path) -> str:
     """The extension that tells the format, in lower case: "lp" for `a.LP.gz`."""
     stem, suffix = os.path.splitext(os.fsdecode(path).lower())

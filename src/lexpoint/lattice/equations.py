@@ -1,31 +1,20 @@
 """All integer solutions of a system of linear equations."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from flint import fmpq_mat
 
 from lexpoint.budget import Budget
-from lexpoint.integers import Integers, from_flint, independent, narrowed, product, to_flint
+from lexpoint.integers import Integers, from_flint, independent, product, to_flint
 from lexpoint.lattice import algebra
-
-
-def integer_solutions(
-    rows: Sequence[Sequence[int]], sides: Sequence[int], weights: Sequence[int], budget: Budget
-) -> tuple[list[int], list[list[int]]] | None:
-    """`origin` and `basis` such that the integer x with `rows @ x == sides` are `origin + z @ basis`; or None.
-
-    The basis is LLL-reduced in the norm that multiplies x[j] by `weights[j] > 0`. Rows may be dependent.
-    """
-    matrix = narrowed(rows).reshape(len(rows), len(weights))
-    found = solution_lattice(matrix, narrowed(sides), narrowed(weights), budget)
-    return None if found is None else (found[0].tolist(), found[1].tolist())
 
 
 def solution_lattice(
     matrix: Integers, sides: Integers, weights: Integers, budget: Budget
 ) -> tuple[Integers, Integers] | None:
-    """`integer_solutions` on arrays."""
+    """`origin` and `basis` such that the integer x with `matrix @ x == sides` are `origin + z @ basis`; or None.
+
+    The basis is LLL-reduced in the norm that multiplies x[j] by `weights[j] > 0`. Rows may be dependent.
+    """
     if not (matrix != 0).any():
         count = len(weights)
         return None if (sides != 0).any() else (np.zeros(count, np.int64), np.eye(count, dtype=np.int64))

@@ -11,7 +11,7 @@ from typing import Any
 
 import openpyxl
 
-from lexpoint.budget import Budget, Halt
+from lexpoint.budget import Budget
 from lexpoint.errors import InputError, UnsupportedError
 from lexpoint.rational import exact, quoted
 from lexpoint.tables.amounts import amount_text, decimal_places
@@ -37,7 +37,7 @@ def read_workbook(data: bytes, name: str, wanted: Collection[str], sheet: str | 
     try:
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # About styles and extensions.
             return _read(data, name, wanted, sheet, budget)
-    except (InputError, Halt, MemoryError):
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl lets through whatever its zip, XML and value parsers raise.
         raise InputError(f"{name}: damaged, or not an .xlsx workbook; save it as .xlsx or CSV") from error
