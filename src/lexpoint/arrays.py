@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexpoint.errors import InputError
-from lexpoint.model import Products, Side, Terms
-from lexpoint.rational import Rational, exact, ratio, whole
+from lexpoint.model import Products, Side, summed
+from lexpoint.rational import Rational, exact, ratio
 
 
 class Matrix(NamedTuple):
@@ -84,10 +84,6 @@ def vector(value: object, label: str) -> list[Rational]:
     return [number(entry, label, i) for i, entry in enumerate(entries(value, label))]
 
 
-def terms_of(values: Iterable[Rational]) -> Terms:
-    return {column: value for column, value in enumerate(values) if value}
-
-
 def matrix(value: Any, label: str) -> Matrix:
     if is_sparse(value) or (isinstance(value, np.ndarray) and value.dtype.kind in "iubf" and value.size):
         return _from_array(value, label)
@@ -131,14 +127,9 @@ def _exact_list(data: NDArray[Any]) -> list[Rational]:
 
 
 def _summed(keys: list[Any], values: list[Rational]) -> dict[Any, Rational]:
-    """The values by key, with those of a repeated key added up and zeros left out."""
+    """`summed`, but quick where no key is repeated and no value is 0."""
     sums = dict(zip(keys, values, strict=True))
-    if len(sums) == len(keys) and all(values):
-        return sums
-    sums = dict.fromkeys(keys, 0)
-    for key, value in zip(keys, values, strict=True):
-        sums[key] += value
-    return {key: whole(value) for key, value in sums.items() if value}
+    return sums if len(sums) == len(keys) and all(values) else summed(zip(keys, values, strict=True))
 
 
 def products_of(square: Matrix, label: str, divisor: int = 1) -> Products:

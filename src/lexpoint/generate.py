@@ -8,7 +8,7 @@ import itertools
 from collections.abc import Iterator, Sequence
 
 from lexpoint.errors import InputError, UnsupportedError
-from lexpoint.model import Model, Row
+from lexpoint.model import Model, Row, terms_of
 from lexpoint.rational import to_text
 
 MAX_COEFFICIENTS = 1_000_000
@@ -75,7 +75,7 @@ def _distinct(numbers: Iterator[int], count: int) -> list[int]:
 def _binary_equations(matrix: Sequence[Sequence[int]], targets: Sequence[int]) -> Model:
     size = len(matrix[0])
     rows = tuple(
-        Row({column: entry for column, entry in enumerate(row) if entry}, target, target, f"r{number}")
+        Row(terms_of(row), target, target, f"r{number}")
         for number, (row, target) in enumerate(zip(matrix, targets, strict=True), start=1)
     )
     names = tuple(f"x{number}" for number in range(1, size + 1))

@@ -1,12 +1,13 @@
 """The exact, sparse model that every stage reads and rewrites. No stage mutates one."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple, Protocol
+from itertools import compress
+from typing import NamedTuple, Protocol, TypeVar
 
-from lexpoint.rational import Rational, ratio, whole
+from lexpoint.rational import Rational, quotient, ratio, whole
 
 Terms = Mapping[int, Rational]
 """A linear form: column to coefficient, with no zero coefficient."""
@@ -20,8 +21,26 @@ Monomials = Mapping[tuple[tuple[int, int], ...], Rational]
 Side = Rational | None
 """A bound; None where there is none."""
 
+Sides = tuple[Side, Side]
 Point = tuple[Rational, ...]
 Gradient = Callable[[Point], tuple[Rational, Terms]]
+Key = TypeVar("Key")
+
+
+def terms_of(values: Sequence[Rational]) -> Terms:
+    return dict(compress(enumerate(values), values))
+
+
+def nonzero(form: Mapping[Key, Rational]) -> dict[Key, Rational]:
+    return {key: value if type(value) is int else whole(value) for key, value in form.items() if value}
+
+
+def summed(entries: Iterable[tuple[Key, Rational]]) -> dict[Key, Rational]:
+    """The values by key, with those of a repeated key added up and zeros left out."""
+    sums: dict[Key, Rational] = {}
+    for key, value in entries:
+        sums[key] = sums.get(key, 0) + value
+    return nonzero(sums)
 
 
 def dot(terms: Terms, point: Sequence[Rational]) -> Rational:
@@ -59,6 +78,38 @@ def outside(value: Rational, lower: Side, upper: Side) -> Rational:
     return 0
 
 
+def crossed(lower: Side, upper: Side) -> bool:
+    return lower is not None and upper is not None and lower > upper
+
+
+def intersection(first: Sides, second: Sides) -> Sides:
+    (lower, upper), (low, high) = first, second
+    return (
+        low if lower is None or (low is not None and low > lower) else lower,
+        high if upper is None or (high is not None and high < upper) else upper,
+    )
+
+
+def shifted(lower: Side, upper: Side, shift: Rational) -> Sides:
+    return None if lower is None else whole(lower + shift), None if upper is None else whole(upper + shift)
+
+
+def divided(lower: Side, upper: Side, divisor: Rational) -> Sides:
+    """The range of `value / divisor` for a value between the sides."""
+    if divisor == 1:
+        return lower, upper
+    if divisor < 0:
+        lower, upper = upper, lower
+    return (
+        None if lower is None else quotient(lower, divisor),
+        None if upper is None else quotient(upper, divisor),
+    )
+
+
+def rounded_inward(lower: Side, upper: Side) -> tuple[int | None, int | None]:
+    return None if lower is None else math.ceil(lower), None if upper is None else math.floor(upper)
+
+
 class Row(NamedTuple):
     """`lower <= terms . x <= upper`."""
 
@@ -70,6 +121,10 @@ class Row(NamedTuple):
     @property
     def is_equation(self) -> bool:
         return self.lower is not None and self.lower == self.upper
+
+    def homogeneous(self) -> "Row":
+        """What the row asks of a direction in which a point can move for ever."""
+        return Row(self.terms, None if self.lower is None else 0, None if self.upper is None else 0)
 
 
 class Constraint(Protocol):
@@ -191,3 +246,10 @@ class Model:
 
     def contains(self, point: Point, check: Callable[[], None] = lambda: None) -> bool:
         return next(self.violations(point, check), None) is None
+
+
+def bound_rows(model: Model, columns: Iterable[int] | None = None) -> Iterator[Row]:
+    """A row for each of these columns, or of all, that has a bound."""
+    for column in range(model.size) if columns is None else columns:
+        if model.lower[column] is not None or model.upper[column] is not None:
+            yield Row({column: 1}, model.lower[column], model.upper[column])

@@ -10,7 +10,7 @@ from lexpoint.convex.algebra import Affine, combine, identity
 from lexpoint.convex.constraints import ConeRow, Sublevel, quadratic_row, require_convex
 from lexpoint.convex.functions import Function
 from lexpoint.errors import InputError
-from lexpoint.model import ConvexConstraint, Model, Objective, Terms
+from lexpoint.model import ConvexConstraint, Model, Objective, Terms, shifted, terms_of
 
 
 class Quadratic:
@@ -39,7 +39,7 @@ class Quadratic:
         self._name = name
 
     def _constraint(self, name: str, variables: Model) -> ConvexConstraint:
-        lower, upper = (None if side is None else side - self._constant for side in self._sides)
+        lower, upper = shifted(*self._sides, -self._constant)
         return quadratic_row(self._terms, self._products, lower, upper, self._name or name)
 
     def _added_to(self, objective: Objective, variables: Model) -> Objective:
@@ -115,7 +115,7 @@ def _linear_part(c: Any, size: int, matrix: str) -> Terms:
     values = [0] * size if c is None else arrays.vector(c, "c")
     if len(values) != size:
         raise InputError(f"{matrix} has {size} columns, but c has {len(values)} entries")
-    return arrays.terms_of(values)
+    return terms_of(values)
 
 
 def constraints_of(given: Any) -> list[Quadratic | Cone | Convex]:

@@ -10,7 +10,7 @@ from lexpoint import arrays
 from lexpoint.arrays import Matrix
 from lexpoint.errors import InputError
 from lexpoint.logic.constraints import with_semi
-from lexpoint.model import Model, Objective, Row, Side
+from lexpoint.model import Model, Objective, Row, Side, terms_of
 from lexpoint.nonlinear import Cone, Convex, Quadratic, constraints_of, objective_of
 from lexpoint.rational import Rational, quoted
 
@@ -76,7 +76,7 @@ class Problem:
         )
         if not size and (parts or extra):
             raise InputError("the number of variables is not known; give names, or a pair of bounds for each")
-        goal = Objective(arrays.terms_of(costs or ()), maximize=bool(maximize))
+        goal = Objective(terms_of(costs or ()), maximize=bool(maximize))
         variables = variables_of(labels or default_names(size), spread(pairs, size), spread(kinds, size))
         model = replace(
             variables,

@@ -3,7 +3,7 @@
 import math
 import numbers
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
@@ -29,8 +29,27 @@ def ratio(numerator: Rational, denominator: Rational) -> Rational:
     return whole(Fraction(numerator, denominator))
 
 
+def quotient(value: Rational, divisor: Rational) -> Rational:
+    """Like `ratio`, but quick where the result is whole."""
+    times, rest = divmod(value, divisor)
+    return ratio(value, divisor) if rest else times
+
+
 def common_denominator(values: Iterable[Rational]) -> int:
     return math.lcm(*{value.denominator for value in values})
+
+
+def whole_numbers(values: Sequence[Rational]) -> tuple[list[int], int]:
+    """The numerators over the common denominator, and that."""
+    scale = common_denominator(values)
+    return [value.numerator * (scale // value.denominator) for value in values], scale
+
+
+def coprime(vector: Sequence[Rational]) -> tuple[int, ...]:
+    """The shortest integer vector in the same direction."""
+    values, _ = whole_numbers(vector)
+    divisor = math.gcd(*values) or 1
+    return tuple(value // divisor for value in values)
 
 
 def common_divisor(values: Iterable[Rational]) -> Rational:

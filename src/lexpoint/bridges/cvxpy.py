@@ -16,7 +16,7 @@ from lexpoint.convex.algebra import Affine, combine, intersect
 from lexpoint.convex.constraints import ConeRow
 from lexpoint.errors import InputError, UnsupportedError
 from lexpoint.extras import require
-from lexpoint.model import Model, Objective, Side
+from lexpoint.model import Model, Objective, Side, terms_of
 from lexpoint.problem import Problem, default_names, read_names
 from lexpoint.result import Result, Status, Stopped
 
@@ -174,7 +174,7 @@ def _variables(data: Any, order: list[int]) -> Iterator[tuple[Side, Side, bool]]
 
 def _objective(data: Any, order: list[int]) -> Objective:
     settings = cvxpy.settings
-    terms = arrays.terms_of(arrays.vector(data[settings.C][order], "the objective"))
+    terms = terms_of(arrays.vector(data[settings.C][order], "the objective"))
     objective = Objective(terms, arrays.number(data[settings.OFFSET], "the objective"))
     if settings.P in data:
         square = arrays.matrix(data[settings.P].tocsc()[:, order][order], "the objective")

@@ -12,7 +12,7 @@ from scipy.optimize import LinearConstraint, OptimizeResult
 from lexpoint import arrays
 from lexpoint.bridges.common import Gap, solve_within, to_float
 from lexpoint.errors import InputError
-from lexpoint.model import Model, Objective, Row, Side
+from lexpoint.model import Model, Objective, Row, Side, terms_of
 from lexpoint.problem import default_names, read_integrality, spread, variables_of
 from lexpoint.result import Result, Status, Stopped
 
@@ -73,7 +73,7 @@ def _model(c: Any, integrality: Any, bounds: Any, constraints: Any) -> Model:
     return replace(
         variables_of(default_names(size), pairs, kinds),
         rows=rows,
-        objective=Objective(arrays.terms_of(costs)),
+        objective=Objective(terms_of(costs)),
     )
 
 

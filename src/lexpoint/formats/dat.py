@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterator, Sequence
 
 from lexpoint.errors import InputError, UnsupportedError
-from lexpoint.formats.matrix import Lines, has_rows, numbered_names, sparse
+from lexpoint.formats.matrix import Lines, has_rows, numbered_names
 from lexpoint.formats.portable import PRODUCTS, logic_name
 from lexpoint.formats.source import OPENING_LENGTH, Source, declared
-from lexpoint.model import Model, Row
-from lexpoint.rational import Rational, common_denominator, quoted, to_text
+from lexpoint.model import Model, Row, terms_of
+from lexpoint.rational import Rational, quoted, to_text, whole_numbers
 
 _COMMENTS = "#%"
 _DIRECTIVE = re.compile(r"% (stopafter|stoploops|cutafter|FREERHS)\b")
@@ -27,7 +27,7 @@ def read(source: Source) -> Model:
         raise InputError('expected the number of rows and of variables, such as "3 20"')
     count, size = declared(lines.words[0], "rows"), declared(lines.words[1], "variables")
     lines.advance()
-    rows = tuple(Row(sparse(row[:-1]), row[-1], row[-1]) for row in lines.rows(count, size + 1))
+    rows = tuple(Row(terms_of(row[:-1]), row[-1], row[-1]) for row in lines.rows(count, size + 1))
     if lines.at_numbers:
         source.warn(f"the header declares {count:,} rows; the rows after them are ignored")
     upper = _read_sections(lines, size)
@@ -78,9 +78,8 @@ def render(model: Model, comments: Sequence[str]) -> Iterator[str]:
     yield from (f"# {comment}" for comment in comments)
     yield f"{len(model.rows)} {model.size}"
     for row in model.rows:
-        values = [*(row.terms.get(j, 0) for j in range(model.size)), row.lower or 0]
-        scale = common_denominator(values)
-        yield " ".join(to_text(value * scale) for value in values)
+        values, _ = whole_numbers([*(row.terms.get(j, 0) for j in range(model.size)), row.lower or 0])
+        yield " ".join(map(to_text, values))
     if any(high != 1 for high in model.upper):
         yield f"BOUNDS {model.size}"
         yield " ".join(to_text(math.floor(high or 0)) for high in model.upper)

@@ -1,19 +1,11 @@
 """A model under construction, for the formats that name their variables as they go."""
 
 import math
-from collections.abc import Mapping
-from typing import TypeVar
 
 from lexpoint.errors import InputError
 from lexpoint.formats.source import Extended
-from lexpoint.model import ConvexConstraint, Model, Objective, Products, Row, Side, Terms
+from lexpoint.model import ConvexConstraint, Model, Objective, Products, Row, Side, Terms, nonzero
 from lexpoint.rational import Rational, whole
-
-Key = TypeVar("Key")
-
-
-def nonzero(form: Mapping[Key, Rational]) -> dict[Key, Rational]:
-    return {key: value if type(value) is int else whole(value) for key, value in form.items() if value}
 
 
 def lower_side(value: Extended) -> Side:

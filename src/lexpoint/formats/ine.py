@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 from lexpoint.errors import InputError, UnsupportedError
 from lexpoint.formats import extension
 from lexpoint.formats.latte import VERTICES, inequality, polyhedron, read_indices, read_width
-from lexpoint.formats.matrix import Lines, sparse
+from lexpoint.formats.matrix import Lines
 from lexpoint.formats.source import MAX_DECLARED, OPENING_LENGTH, Source, declared
-from lexpoint.model import Model, Objective, Row
+from lexpoint.model import Model, Objective, Row, terms_of
 from lexpoint.rational import quoted
 
 _BEGIN = re.compile(r"^[^\S\n]*begin\s+(?:[0-9]+|\*+)\s+[0-9]+\s+[a-z]", re.IGNORECASE | re.MULTILINE)
@@ -92,7 +92,7 @@ def _read_postscript(lines: Lines, options: _Options, count: int, width: int) ->
         if keyword in ("maximize", "minimize"):
             lines.drop(1)
             constant, *values = lines.numbers(width, "the objective")
-            options.objective = Objective(sparse(values), constant, keyword == "maximize")
+            options.objective = Objective(terms_of(values), constant, keyword == "maximize")
         elif keyword == "begin":
             raise UnsupportedError("a second polyhedron in one file is not supported")
         elif not _read_option(lines, options, count):

@@ -4,9 +4,9 @@ import os
 from collections.abc import Container, Iterable, Sequence
 
 from lexpoint.errors import InputError, UnsupportedError
-from lexpoint.formats.matrix import Lines, has_rows, numbered_names, sparse
+from lexpoint.formats.matrix import Lines, has_rows, numbered_names
 from lexpoint.formats.source import Source, declared
-from lexpoint.model import Model, Row
+from lexpoint.model import Model, Row, terms_of
 from lexpoint.rational import Rational, quoted, to_text
 
 _COMMENTS = "#%*"
@@ -67,7 +67,7 @@ def read_width(word: str) -> int:
 
 
 def inequality(values: Sequence[Rational]) -> Row:
-    return Row({j: -value for j, value in sparse(values[1:]).items()}, None, values[0])
+    return Row({j: -value for j, value in terms_of(values[1:]).items()}, None, values[0])
 
 
 def read_indices(lines: Lines, largest: int) -> set[int]:

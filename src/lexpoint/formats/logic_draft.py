@@ -7,7 +7,7 @@ from typing import NamedTuple
 from lexpoint.errors import InputError, UnsupportedError
 from lexpoint.formats.source import Extended, Source
 from lexpoint.logic.constraints import Indicator, Sos, with_semi
-from lexpoint.model import Model, Row, outside
+from lexpoint.model import Model, Row, intersection, outside
 from lexpoint.rational import Rational, common_divisor, quoted, whole
 
 SET_ORDERS = {"S1": 1, "S2": 2}
@@ -73,7 +73,7 @@ class LogicDraft:
         for (column, _, _, line), _ in self.conditional:
             self.source.line = line
             low, high = model.lower[column], model.upper[column]
-            bounds[column] = 0 if low is None else max(low, 0), 1 if high is None else min(high, 1)
+            bounds[column] = intersection((low, high), (0, 1))
             if not integer[column] or bounds[column] != (low, high):
                 self.source.warn(
                     "the variable of an indicator is not declared binary; "

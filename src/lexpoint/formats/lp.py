@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from lexpoint.errors import InputError, UnsupportedError
 from lexpoint.formats.dialects import limit, writer_of
-from lexpoint.formats.draft import lower_side, nonzero, upper_side
+from lexpoint.formats.draft import lower_side, upper_side
 from lexpoint.formats.logic_draft import Condition, LogicDraft
 from lexpoint.formats.lp_expressions import SENSES, Cursor, Sum
 from lexpoint.formats.lp_headings import HEADING, LISTS, OBJECTIVES
 from lexpoint.formats.lp_tokens import END_OF_FILE, LABEL, NOT_NAMES, SECTION, STOPS
 from lexpoint.formats.source import INFINITIES, Extended, Source, first_lines
-from lexpoint.model import Model, Row, Side, outside
+from lexpoint.model import Model, Row, Side, intersection, nonzero, outside
 from lexpoint.rational import quoted
 
 _MIRRORED = {"<": ">", ">": "<", "=": "="}
@@ -269,8 +269,7 @@ class _Parser(Cursor):
             low, high = draft.lower.get(column), draft.upper.get(column)
             if column in self.listed["general"] or outside(low or 0, 0, None) or outside(high or 0, None, 1):
                 widened.append(column)
-            draft.lower[column] = 0 if low is None else max(low, 0)
-            draft.upper[column] = 1 if high is None else min(high, 1)
+            draft.lower[column], draft.upper[column] = intersection((low, high), (0, 1))
         if widened:
             self.source.warn(
                 f"{quoted(names[min(widened)])} is binary, though it is also general or has wider bounds; "

@@ -1,8 +1,7 @@
 """What the formats that print a dense matrix share: .dat, LattE and cdd."""
 
 import re
-from collections.abc import Iterator, Sequence
-from itertools import compress
+from collections.abc import Iterator
 
 from lexpoint.errors import InputError
 from lexpoint.formats.source import INFINITIES, Source, first_lines
@@ -72,10 +71,6 @@ class Lines:
     def rows(self, count: int, width: int) -> Iterator[list[Rational]]:
         for number in range(1, count + 1):
             yield self.numbers(width, f"row {number} of {count}")
-
-
-def sparse(values: Sequence[Rational]) -> dict[int, Rational]:
-    return dict(compress(enumerate(values), values))
 
 
 def numbered_names(count: int, source: Source) -> tuple[str, ...]:

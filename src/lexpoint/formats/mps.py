@@ -5,12 +5,11 @@ from collections.abc import Callable
 
 from lexpoint.errors import InputError, UnsupportedError
 from lexpoint.formats.dialects import writer_of
-from lexpoint.formats.draft import nonzero
 from lexpoint.formats.logic_draft import Condition
 from lexpoint.formats.mps_columns import ColumnSections
 from lexpoint.formats.mps_rows import Entry, Quadratic, RowDraft
 from lexpoint.formats.source import Source, first_lines
-from lexpoint.model import Model, Products, Row
+from lexpoint.model import Model, Products, Row, nonzero
 from lexpoint.rational import quoted
 
 NO_OBJECTIVE = "NoObj"

@@ -6,11 +6,10 @@ from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 
 from lexpoint.errors import InputError, UnsupportedError
-from lexpoint.formats.draft import nonzero
 from lexpoint.formats.matrix import numbered_names
 from lexpoint.formats.source import OPENING_LENGTH, Source, declared, first_lines
 from lexpoint.logic.constraints import ProductRow
-from lexpoint.model import Model, Monomials, Objective, Row, Terms
+from lexpoint.model import Model, Monomials, Objective, Row, Terms, nonzero
 from lexpoint.rational import Rational, quoted, whole
 
 _HEADER = re.compile(r"^[^\S\n]*\*\s*#variable=\s*(\S+)\s+#constraint=\s*(\S+)", re.IGNORECASE | re.MULTILINE)

@@ -8,13 +8,13 @@ import numpy as np
 
 from lexpoint.budget import Budget
 from lexpoint.convex.algebra import Affine, identity
-from lexpoint.convex.elimination import Reduced, bound_rows, transformed
+from lexpoint.convex.elimination import Reduced, transformed
 from lexpoint.errors import UnsupportedError
 from lexpoint.integers import Integers, from_flint, narrowed, to_flint
 from lexpoint.lattice import algebra
 from lexpoint.linear.system import cleared
-from lexpoint.model import Model, Row
-from lexpoint.rational import Rational, common_divisor, ratio, to_text
+from lexpoint.model import Model, Row, bound_rows
+from lexpoint.rational import Rational, coprime, to_text
 
 N1, N2 = 10_000, 100_000
 """The weights of the paper's experiments."""
@@ -29,8 +29,7 @@ def solve_equations(
     equations: Sequence[Sequence[Rational]], size: int, budget: Budget, n1: int = N1, n2: int = N2
 ) -> _Lattice | None:
     """An origin and a reduced basis of the integer y with `C y = d`, from the rows of `(C | d)`; or None."""
-    divisors = [common_divisor(row) or 1 for row in equations]
-    rows = [[int(ratio(entry, by)) for entry in row] for row, by in zip(equations, divisors, strict=True)]
+    rows = [coprime(row) for row in equations]
     columns = narrowed(rows).reshape(len(rows), size + 1).T
     return algebra.run(functools.partial(_block_form, n1=n1, n2=n2), _bordered(columns), budget=budget)
 

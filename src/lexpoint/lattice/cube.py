@@ -1,8 +1,6 @@
 """A model as a slab for each row and bound. Scaled to [-1, 1], the slabs meet in a cube."""
 
 import math
-from collections.abc import Callable
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +8,8 @@ import numpy as np
 from lexpoint.budget import Budget
 from lexpoint.frame import Frame
 from lexpoint.integers import Integers, narrowed, product
-from lexpoint.model import Model, Row, Side
-from lexpoint.prepare import activity
+from lexpoint.model import Model, Row, bound_rows, nonzero, shifted
+from lexpoint.prepare.rows import two_sided
 from lexpoint.rational import Rational, common_denominator, ratio
 
 
@@ -103,18 +101,8 @@ def frame_from(model: Model, origin: Integers, basis: Integers, distinct: int) -
 
 def _two_sided(model: Model) -> list[Row]:
     """The bounds, then the rows, each with the tighter of its own sides and those that the bounds imply."""
-    bounds = (Row({column: 1}, model.lower[column], model.upper[column]) for column in model.free)
-    rows = [row for row in bounds if row.lower is not None or row.upper is not None]
-    for row in model.rows:
-        if not row.is_equation:
-            low, high = activity(row.terms, model)
-            row = row._replace(lower=_tighter(max, row.lower, low), upper=_tighter(min, row.upper, high))
-        rows.append(row)
-    return rows
-
-
-def _tighter(choose: Callable[..., Side], first: Side, second: Side) -> Side:
-    return choose((side for side in (first, second) if side is not None), default=None)
+    rows = (row if row.is_equation else two_sided(row, model) for row in model.rows)
+    return [*bound_rows(model, model.free), *rows]
 
 
 def _eliminate_continuous(rows: list[Row], model: Model, budget: Budget) -> list[Row]:
@@ -137,6 +125,4 @@ def _substitute(row: Row, equation: Row, column: int) -> Row:
     terms: dict[int, Rational] = dict(row.terms)
     for other, coefficient in equation.terms.items():
         terms[other] = terms.get(other, 0) - factor * coefficient
-    shift = factor * Fraction(equation.lower or 0)
-    lower, upper = (None if side is None else side - shift for side in (row.lower, row.upper))
-    return Row({other: value for other, value in terms.items() if value}, lower, upper)
+    return Row(nonzero(terms), *shifted(row.lower, row.upper, -factor * (equation.lower or 0)))

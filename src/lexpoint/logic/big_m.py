@@ -8,9 +8,9 @@ from lexpoint.budget import Budget
 from lexpoint.errors import UnsupportedError
 from lexpoint.linear import LinearProgram, Optimum
 from lexpoint.logic.vertices import vertex_box
-from lexpoint.model import Model, Row, Side, Terms
+from lexpoint.model import Model, Row, Side, Terms, summed
 from lexpoint.prepare import activity, presolve
-from lexpoint.rational import quoted, whole
+from lexpoint.rational import quoted
 
 
 class Conditional(NamedTuple):
@@ -86,8 +86,8 @@ def _relaxed(side: Conditional, ceiling: Side) -> Row:
     """At most its own side where the condition holds, and at most the ceiling elsewhere."""
     terms, _, upper, name = side.row
     when_off, when_on = (ceiling, upper) if side.value else (upper, ceiling)
-    moved = {**terms, **{j: whole(terms.get(j, 0) + (when_off or 0) - (when_on or 0)) for j in side.switches}}
-    return Row({j: value for j, value in moved.items() if value}, None, when_off, name)
+    moves = dict.fromkeys(side.switches, (when_off or 0) - (when_on or 0))
+    return Row(summed([*terms.items(), *moves.items()]), None, when_off, name)
 
 
 def _open_columns(terms: Terms, model: Model) -> list[int]:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from lexpoint.model import Model, Monomials, Point, Row, Side, dot, monomials_value, outside
+from lexpoint.model import Model, Monomials, Point, Row, Side, crossed, dot, monomials_value, outside
 from lexpoint.rational import Rational, whole
 
 
@@ -88,7 +88,7 @@ def with_semi(model: Model, columns: Mapping[int, str]) -> Model:
     added = []
     for column, where in columns.items():
         lower, upper = model.lower[column], model.upper[column]
-        if lower is not None and upper is not None and lower > upper:
+        if crossed(lower, upper):
             bounds[column] = 0, 0
         elif outside(0, lower, upper):
             bounds[column] = (0, upper) if (lower or 0) > 0 else (lower, 0)

@@ -11,8 +11,8 @@ from lexpoint.budget import Budget
 from lexpoint.errors import InputError
 from lexpoint.logic.big_m import Conditional, with_conditionals
 from lexpoint.logic.constraints import Indicator, ProductRow, Semi, Sos
-from lexpoint.model import Model, Monomials, Row, Side, Terms
-from lexpoint.rational import Rational, quoted, whole
+from lexpoint.model import Model, Monomials, Row, Side, Terms, summed
+from lexpoint.rational import quoted
 
 
 def linearised(model: Model, budget: Budget) -> Model:
@@ -68,7 +68,7 @@ class _Builder:
             column if sos.order == 1 and self._is_binary(column) else self._helper(sos.name)
             for column in sos.columns[sos.order - 1 :]
         ]
-        self.rows.append(Row(_sum((switch, 1) for switch in switches), None, 1))
+        self.rows.append(Row(summed((switch, 1) for switch in switches), None, 1))
         for place, column in enumerate(sos.columns):
             if (own := tuple(switches[max(place + 1 - sos.order, 0) : place + 1])) != (column,):
                 self.conditionals.append(Conditional(own, 0, Row({column: 1}, 0, 0), owner))
@@ -85,7 +85,7 @@ class _Builder:
 
     def with_products(self, terms: Terms, monomials: Monomials) -> Terms:
         products = ((self._product(frozenset(factors)), value) for factors, value in monomials.items())
-        return _sum([*terms.items(), *products])
+        return summed([*terms.items(), *products])
 
     def _product(self, factors: frozenset[tuple[int, int]]) -> int:
         """A helper that is at most each factor, and 1 if all are."""
@@ -94,7 +94,9 @@ class _Builder:
             product = self._products[factors] = self._helper("product")
             signed = [(column, -1 if value else 1) for column, value in sorted(factors)]
             self.rows += (Row({column: sign, product: 1}, None, max(sign, 0)) for column, sign in signed)
-            self.rows.append(Row(_sum([*signed, (product, 1)]), 1 - sum(value for _, value in factors), None))
+            self.rows.append(
+                Row(summed([*signed, (product, 1)]), 1 - sum(value for _, value in factors), None)
+            )
         return self._products[factors]
 
     def _helper(self, name: str, ceiling: Side = 1) -> int:
@@ -117,10 +119,3 @@ class _Builder:
 
 def _located(where: str, subject: str) -> str:
     return f"{where}: {subject}" if where else subject
-
-
-def _sum(terms: Iterable[tuple[int, Rational]]) -> Terms:
-    total: dict[int, Rational] = {}
-    for column, value in terms:
-        total[column] = whole(total.get(column, 0) + value)
-    return {column: value for column, value in total.items() if value}

@@ -10,18 +10,15 @@ from collections.abc import Sequence
 
 from lexpoint.budget import Budget
 from lexpoint.linear import LinearProgram
-from lexpoint.model import Model, Row, Side
+from lexpoint.model import Model, Row, Sides, bound_rows, intersection
 from lexpoint.prepare import activity
 from lexpoint.prepare.blocks import components, is_linear
-from lexpoint.prepare.rows import intersection
 from lexpoint.rational import Rational, common_divisor, ratio
 
 _WIDEST = 2**40  # With a wider box the search is too slow to be of use, and it is better to ask for a bound.
 
 
-def vertex_box(
-    model: Model, rows: Sequence[Row], wanted: Sequence[int], budget: Budget
-) -> dict[int, tuple[Side, Side]]:
+def vertex_box(model: Model, rows: Sequence[Row], wanted: Sequence[int], budget: Budget) -> dict[int, Sides]:
     """Bounds for all the wanted columns, or for none. `rows` has every row that holds in any case."""
     if (
         not is_linear(model)
@@ -31,10 +28,9 @@ def vertex_box(
         return {}
     columns = [j for j in model.free if not model.integer[j] and None in (model.lower[j], model.upper[j])]
     opened = set(columns)
-    rows = [*rows, *(Row({j: 1}, model.lower[j], model.upper[j]) for j in columns)]
-    rows = [row for row in rows if (row.lower, row.upper) != (None, None)]
+    rows = [row for row in (*rows, *bound_rows(model, columns)) if (row.lower, row.upper) != (None, None)]
     parts = [row._replace(terms={j: value for j, value in row.terms.items() if j in opened}) for row in rows]
-    bounds: dict[int, tuple[Side, Side]] = {}
+    bounds: dict[int, Sides] = {}
     for group, numbers in components(list(dict.fromkeys(wanted)) + columns, parts, model.size):
         if set(group).isdisjoint(wanted):
             break

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexpoint.budget import Budget
-from lexpoint.model import Model
+from lexpoint.model import Model, intersection
 from lexpoint.prepare.presolving import presolve
-from lexpoint.prepare.rows import activity, intersection
+from lexpoint.prepare.rows import activity
 
 Floats = NDArray[np.float64]
 

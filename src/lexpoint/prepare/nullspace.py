@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 
 from lexpoint.budget import Budget
 from lexpoint.model import Row, Terms
-from lexpoint.prepare.rows import primitive, quotient
-from lexpoint.rational import Rational
+from lexpoint.prepare.rows import primitive
+from lexpoint.rational import Rational, quotient
 
 
 def null_vector(forms: Iterable[Terms], wanted: Sequence[int], budget: Budget) -> Terms | None:

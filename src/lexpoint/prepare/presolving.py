@@ -7,10 +7,10 @@ from dataclasses import replace
 from functools import cached_property
 
 from lexpoint.budget import Budget
-from lexpoint.model import Model, Row, Side, Terms
+from lexpoint.model import Model, Row, Side, Terms, crossed, divided, intersection, rounded_inward, shifted
 from lexpoint.prepare import rows as algebra
 from lexpoint.prepare.rows import Reach
-from lexpoint.rational import Rational
+from lexpoint.rational import Rational, quotient
 
 # Bounds can creep towards a limit, or grow, for ever. These caps keep the time linear in the nonzeros.
 _PROPAGATIONS_PER_ROW = 16
@@ -93,19 +93,19 @@ class _Presolver:
             return
         terms, lower, upper, name = self.rows[number]
         if self.continuous.isdisjoint(terms):
-            lower, upper = algebra.rounded_inward(lower, upper)
+            lower, upper = rounded_inward(lower, upper)
         elif lower is not None and lower == upper:
             self.detect_integer(terms, lower)
         reach = algebra.reach(terms, self.lower, self.upper)
         least, most = reach.sides
-        if algebra.crossed(lower, upper) or algebra.crossed(least, upper) or algebra.crossed(lower, most):
+        if crossed(lower, upper) or crossed(least, upper) or crossed(lower, most):
             raise _Empty
-        if algebra.intersection((least, most), (lower, upper)) == (least, most):
+        if intersection((least, most), (lower, upper)) == (least, most):
             self.forget_terms(number)
             del self.rows[number]
             return
-        lower = None if algebra.crossed(least, lower) else lower
-        upper = None if algebra.crossed(upper, most) else upper
+        lower = None if crossed(least, lower) else lower
+        upper = None if crossed(upper, most) else upper
         self.rows[number] = Row(terms, lower, upper, name)
         if self.propagations[number] < _PROPAGATIONS_PER_ROW:
             self.propagations[number] += 1
@@ -115,7 +115,7 @@ class _Presolver:
         fixed = self.fixed
         shift = sum(value * fixed[column] for column, value in row.terms.items() if column in fixed)
         terms = {column: value for column, value in row.terms.items() if column not in fixed}
-        return Row(terms, *algebra.shifted(row.lower, row.upper, -shift), row.name)
+        return Row(terms, *shifted(row.lower, row.upper, -shift), row.name)
 
     def rewrite(self, number: int, row: Row) -> None:
         self.forget_terms(number)
@@ -130,11 +130,11 @@ class _Presolver:
         """Make a row primitive. False if it has instead gone into a bound or a parallel row."""
         row = self.rows[number]
         if not row.terms:
-            if algebra.crossed(row.lower, 0) or algebra.crossed(0, row.upper):
+            if crossed(row.lower, 0) or crossed(0, row.upper):
                 raise _Empty
         elif len(row.terms) == 1:
             [(column, coefficient)] = row.terms.items()
-            self.restrict(column, *algebra.divided(row.lower, row.upper, coefficient))
+            self.restrict(column, *divided(row.lower, row.upper, coefficient))
         else:
             row = algebra.primitive(row)
             twin = self.row_with_terms.setdefault(_key(row.terms), number)
@@ -142,7 +142,7 @@ class _Presolver:
                 self.rows[number], self.is_primitive[number] = row, True
                 return True
             kept = self.rows[twin]
-            sides = algebra.intersection((kept.lower, kept.upper), (row.lower, row.upper))
+            sides = intersection((kept.lower, kept.upper), (row.lower, row.upper))
             self.rows[twin] = Row(kept.terms, *sides, kept.name)
             self.enqueue(twin)
         del self.rows[number]
@@ -184,7 +184,7 @@ class _Presolver:
                 continue
             ceiling: Rational
             if column in self.continuous:
-                ceiling = algebra.shortened_upward((low or 0) + algebra.quotient(slack, size))
+                ceiling = algebra.shortened_upward((low or 0) + quotient(slack, size))
                 if low is not None and slack == 0:
                     ceiling = low
                 elif high is not None and not _is_worthwhile(low, high, ceiling):
@@ -196,13 +196,13 @@ class _Presolver:
 
     def restrict(self, column: int, lower: Side, upper: Side) -> None:
         before = self.lower[column], self.upper[column]
-        self.set_bounds(column, *algebra.intersection(before, (lower, upper)))
+        self.set_bounds(column, *intersection(before, (lower, upper)))
         if (self.lower[column], self.upper[column]) != before:
             self.wake(column, always=column in self.fixed)
 
     def set_bounds(self, column: int, lower: Side, upper: Side) -> None:
         if column not in self.continuous:
-            lower, upper = algebra.rounded_inward(lower, upper)
+            lower, upper = rounded_inward(lower, upper)
         if lower is not None and upper is not None and lower >= upper:
             if lower > upper:
                 raise _Empty
@@ -230,7 +230,7 @@ class _Presolver:
                 assert bound is not None
                 shift += (changes[column] - coefficient) * bound
         if changes:
-            sides = algebra.shifted(row.lower, row.upper, shift)
+            sides = shifted(row.lower, row.upper, shift)
             self.rewrite(number, Row({**row.terms, **changes}, *sides, row.name))
             self.enqueue(number)
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from lexpoint.model import Model, Row, Side, Terms
-from lexpoint.rational import Rational, common_divisor, ratio, whole
+from lexpoint.model import Model, Row, Side, Sides, Terms, divided, intersection
+from lexpoint.rational import Rational, common_divisor, whole
 
 _SHORT_BITS = 24  # Loosens a bound by at most about 10^-7, and keeps later exact arithmetic on short numbers.
 
@@ -24,7 +24,7 @@ class Reach(NamedTuple):
     swing: Rational
 
     @property
-    def sides(self) -> tuple[Side, Side]:
+    def sides(self) -> Sides:
         return None if self.open_below else whole(self.least), None if self.open_above else whole(self.most)
 
 
@@ -53,9 +53,14 @@ def reach(terms: Terms, lower: Sequence[Side], upper: Sequence[Side]) -> Reach:
     return Reach(least, most, open_below, open_above, swing)
 
 
-def activity(terms: Terms, model: Model) -> tuple[Side, Side]:
+def activity(terms: Terms, model: Model) -> Sides:
     """The least and greatest values of a form within the model's bounds."""
     return reach(terms, model.lower, model.upper).sides
+
+
+def two_sided(row: Row, model: Model) -> Row:
+    """The row with the tighter of its own sides and those that the model's bounds imply."""
+    return Row(row.terms, *intersection((row.lower, row.upper), activity(row.terms, model)), row.name)
 
 
 def primitive(row: Row) -> Row:
@@ -72,32 +77,6 @@ def primitive(row: Row) -> Row:
     return Row(terms, *divided(row.lower, row.upper, divisor), row.name)
 
 
-def divided(lower: Side, upper: Side, divisor: Rational) -> tuple[Side, Side]:
-    """The range of `value / divisor` for a value between the sides."""
-    if divisor == 1:
-        return lower, upper
-    if divisor < 0:
-        lower, upper = upper, lower
-    return (
-        None if lower is None else quotient(lower, divisor),
-        None if upper is None else quotient(upper, divisor),
-    )
-
-
-def quotient(value: Rational, divisor: Rational) -> Rational:
-    """Like `ratio`, but quick where the result is whole."""
-    times, rest = divmod(value, divisor)
-    return ratio(value, divisor) if rest else times
-
-
-def shifted(lower: Side, upper: Side, shift: Rational) -> tuple[Side, Side]:
-    return None if lower is None else whole(lower + shift), None if upper is None else whole(upper + shift)
-
-
-def rounded_inward(lower: Side, upper: Side) -> tuple[int | None, int | None]:
-    return None if lower is None else math.ceil(lower), None if upper is None else math.floor(upper)
-
-
 def shortened_upward(value: Rational) -> Rational:
     """The value if its denominator is short, else a binary fraction that is slightly greater."""
     if value.denominator.bit_length() <= _SHORT_BITS:
@@ -105,18 +84,6 @@ def shortened_upward(value: Rational) -> Rational:
     leading_zeros = max(0, value.denominator.bit_length() - value.numerator.bit_length())
     scale = 1 << (_SHORT_BITS - 1 + leading_zeros)
     return whole(Fraction(math.ceil(value * scale), scale))
-
-
-def intersection(first: tuple[Side, Side], second: tuple[Side, Side]) -> tuple[Side, Side]:
-    (lower, upper), (low, high) = first, second
-    return (
-        low if lower is None or (low is not None and low > lower) else lower,
-        high if upper is None or (high is not None and high < upper) else upper,
-    )
-
-
-def crossed(lower: Side, upper: Side) -> bool:
-    return lower is not None and upper is not None and lower > upper
 
 
 def rows_by_column(rows: Sequence[Row], size: int) -> list[list[int]]:

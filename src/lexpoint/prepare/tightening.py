@@ -5,9 +5,9 @@ from dataclasses import replace
 from fractions import Fraction
 
 from lexpoint.budget import Budget
-from lexpoint.model import Model, Point, Row, Side, Terms, dot
+from lexpoint.model import Model, Point, Row, Side, Terms, crossed, dot
 from lexpoint.prepare.presolving import presolve
-from lexpoint.prepare.rows import activity, crossed, intersection, shortened_upward
+from lexpoint.prepare.rows import shortened_upward, two_sided
 from lexpoint.rational import Rational, whole
 
 _SEPARATE_BOUNDS = 400  # With more missing bounds than this, one LP bounds them all, loosely.
@@ -34,11 +34,7 @@ def tighten(model: Model, budget: Budget, *, everything: bool) -> Model | None:
     tightened = presolve(sides.tightened(), budget)
     if tightened is None or not everything:
         return tightened
-    return replace(tightened, rows=tuple(_two_sided(row, tightened) for row in tightened.rows))
-
-
-def _two_sided(row: Row, model: Model) -> Row:
-    return Row(row.terms, *intersection((row.lower, row.upper), activity(row.terms, model)), row.name)
+    return replace(tightened, rows=tuple(two_sided(row, tightened) for row in tightened.rows))
 
 
 def _signed(terms: Terms, sign: int) -> Terms:
@@ -60,7 +56,7 @@ class _Sides:
         for number, form in enumerate(self.forms):
             budget.check()
             if not form.is_equation:
-                _, lower, upper, _ = _two_sided(form, model)
+                _, lower, upper, _ = two_sided(form, model)
                 self.ceilings[number, 1] = upper
                 self.ceilings[number, -1] = None if lower is None else -lower
 
@@ -86,7 +82,7 @@ class _Sides:
         bounded = self.tightened()
         for number, row in enumerate(bounded.rows, start=size):
             self.budget.check()
-            _, lower, upper, _ = _two_sided(row, bounded)
+            _, lower, upper, _ = two_sided(row, bounded)
             for sign, side in ((-1, lower), (1, upper)):
                 if side is None and not self.lower_ceiling((number, sign)):
                     return False

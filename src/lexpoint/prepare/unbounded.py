@@ -1,13 +1,12 @@
 """The directions in which a model's linear relaxation is unbounded."""
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from lexpoint.budget import Budget
-from lexpoint.model import Model, Point, Row, Side, Terms, dot
+from lexpoint.model import Model, Point, Row, Side, Terms, bound_rows, dot
 from lexpoint.prepare.nullspace import null_vector
-from lexpoint.rational import Rational, common_denominator, whole
+from lexpoint.rational import coprime, whole
 
 Direction = tuple[int, ...]
 
@@ -38,8 +37,8 @@ def recession(model: Model, budget: Budget) -> Recession:
     easy = _unopposed_direction(model, budget)
     rest, dropped = _parted(model, easy, budget)
     # The directions of `rest` differ from those of the model only by multiples of `easy`.
-    hard = _advanced(_interior_direction(rest, budget), easy, map(_homogeneous, dropped))
-    ray = _integral([first + second for first, second in zip(easy, hard, strict=True)])
+    hard = _advanced(_interior_direction(rest, budget), easy, map(Row.homogeneous, dropped))
+    ray = coprime([first + second for first, second in zip(easy, hard, strict=True)])
     rest, dropped = _parted(model, ray, budget)
     if dropped:
         return Recession(rest, _shortened(ray, rest.rows, dropped, budget), dropped)
@@ -59,7 +58,7 @@ def unbounded_direction(model: Model, columns: Iterable[int], budget: Budget) ->
         line = _line(cone.model, wanted, budget)
         if line is None:
             return None
-        direction = _advanced(line, cone.ray, map(_homogeneous, cone.dropped))
+        direction = _advanced(line, cone.ray, map(Row.homogeneous, cone.dropped))
     return next(column for column in wanted if direction[column]), direction
 
 
@@ -88,14 +87,14 @@ def _interior_direction(model: Model, budget: Budget) -> Point:
     columns = _open_columns(model)
     place = {column: k for k, column in enumerate(columns)}
     rows, gaps = [], 0
-    for row in (*model.rows, *_bound_rows(model, columns)):
+    for row in (*model.rows, *bound_rows(model, columns)):
         budget.check()
         terms = {place[column]: value for column, value in row.terms.items() if column in place}
         if terms and (row.lower is None) != (row.upper is None):
             terms[len(columns) + gaps] = 1 if row.lower is None else -1
             gaps += 1
         if terms:
-            rows.append(_homogeneous(row._replace(terms=terms)))
+            rows.append(row._replace(terms=terms).homogeneous())
     if not gaps:
         return (0,) * model.size
     from lexpoint.linear import LinearProgram, Optimum
@@ -105,7 +104,7 @@ def _interior_direction(model: Model, budget: Budget) -> Point:
     budget.lps += 1
     optimum = program.maximize(dict.fromkeys(range(len(columns), len(columns) + gaps), 1))
     assert isinstance(optimum, Optimum), "zero is feasible and the gaps are bounded"
-    return _integral([optimum.point[place[j]] if j in place else 0 for j in range(model.size)])
+    return coprime([optimum.point[place[j]] if j in place else 0 for j in range(model.size)])
 
 
 def _shortened(ray: Direction, level: Sequence[Row], rising: Sequence[Row], budget: Budget) -> Direction:
@@ -133,7 +132,7 @@ def _line(model: Model, wanted: Iterable[int], budget: Budget) -> Direction | No
         if row.lower is not None or row.upper is not None
     )
     vector = null_vector(forms, [column for column in wanted if column in free], budget)
-    return None if vector is None else _integral([vector.get(column, 0) for column in range(model.size)])
+    return None if vector is None else coprime([vector.get(column, 0) for column in range(model.size)])
 
 
 def _parted(model: Model, direction: Direction, budget: Budget) -> tuple[Model, tuple[Row, ...]]:
@@ -146,17 +145,7 @@ def _parted(model: Model, direction: Direction, budget: Budget) -> tuple[Model, 
             (dropped if dot(row.terms, direction) else kept).append(row)
     moved = [column for column, step in enumerate(direction) if step]
     rest = replace(model.with_bounds(dict.fromkeys(moved, (None, None))), rows=tuple(kept))
-    return rest, (*dropped, *_bound_rows(model, moved))
-
-
-def _bound_rows(model: Model, columns: Iterable[int]) -> Iterator[Row]:
-    for column in columns:
-        if model.lower[column] is not None or model.upper[column] is not None:
-            yield Row({column: 1}, model.lower[column], model.upper[column])
-
-
-def _homogeneous(row: Row) -> Row:
-    return Row(row.terms, None if row.lower is None else 0, None if row.upper is None else 0)
+    return rest, (*dropped, *bound_rows(model, moved))
 
 
 def _advanced(point: Point, ray: Direction, rows: Iterable[Row]) -> Point:
@@ -167,11 +156,3 @@ def _advanced(point: Point, ray: Direction, rows: Iterable[Row]) -> Point:
         assert side is not None
         steps = max(steps, -((dot(terms, point) - side) // dot(terms, ray)))
     return tuple(whole(value + steps * step) for value, step in zip(point, ray, strict=True))
-
-
-def _integral(vector: Sequence[Rational]) -> Direction:
-    """The shortest integer vector in the same direction."""
-    scale = common_denominator(vector)
-    values = [int(value * scale) for value in vector]
-    divisor = math.gcd(*values) or 1
-    return tuple(value // divisor for value in values)

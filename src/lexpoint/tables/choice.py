@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from lexpoint.errors import InputError, InputWarning
 from lexpoint.formats.portable import decimal_text
-from lexpoint.model import Model, Row
+from lexpoint.model import Model, Row, terms_of
 from lexpoint.rational import Rational, common_divisor, quoted, ratio, whole
 from lexpoint.tables.amounts import Amount, is_currency, read_amount
 from lexpoint.tables.columns import Column, ambiguity
@@ -44,9 +44,7 @@ def choice_model(targets: Sequence[Target], size: range | None = None) -> Model:
     """One variable an item. The empty choice is never a point."""
     count = len(targets[0].column.values)
     rows = [
-        Row(
-            {item: v for item, v in enumerate(column.values) if v}, whole(value - slack), whole(value + slack)
-        )
+        Row(terms_of(column.values), whole(value - slack), whole(value + slack))
         for column, value, slack in targets
     ]
     everything = dict.fromkeys(range(count), 1)
