@@ -21,9 +21,8 @@ _MARK_DEPTH = 1000  # Characters. Every mark is in the first three lines.
 
 _EXPONENT = re.compile("[eEdD]")
 _SOLVER_INFINITY = 10**20  # From here on, CPLEX, Gurobi, HiGHS and SCIP see no limit.
-_WIDE_COEFFICIENT = (
-    10**15
-)  # HiGHS refuses a row that has one, so such a row was written for exact arithmetic.
+# HiGHS refuses a row that has one, so such a row was written for exact arithmetic.
+_WIDE_COEFFICIENT = 10**15
 
 
 def writer_of(source: Source) -> str | None:

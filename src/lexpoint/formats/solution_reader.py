@@ -152,9 +152,8 @@ class _Reader:
         self.source.line = 0
         if listed.is_sparse:
             return self.padded(values)
-        for (
-            row
-        ) in self.model.rows:  # CPLEX adds this slack to a range in an LP file, but not to its solution.
+        for row in self.model.rows:
+            # CPLEX adds this slack to a range in an LP file, but not to its solution.
             slack = self.columns.get("Rg" + row.name, -1)
             if row.is_equation and slack in row.terms and row.terms.keys() - values.keys() == {slack}:
                 rest = sum(factor * values[j] for j, factor in row.terms.items() if j != slack)

@@ -59,9 +59,8 @@ def _gaussian_pruning(lengths: Array, sphere: Sphere, overhead: float, price: fl
     nodes = prune(densities, steps, np.zeros(_BINS), bins, scratch)
     scores = (np.arange(_BINS) * width - sphere.mean) / max(sphere.deviation, width / 4)
     likelihoods = np.exp(-(scores**2) / 2)
-    chances = (
-        likelihoods / likelihoods.sum() / np.maximum(scratch[0], 1e-200)
-    )  # Of each leaf being the point.
+    # Of each leaf being the point.
+    chances = likelihoods / likelihoods.sum() / np.maximum(scratch[0], 1e-200)
     result = Pruning(bins * width, NODE_WORK * nodes, 1.0)
     price = overhead + result.work if price is None else 1.2 * price
     for _ in range(_ROUNDS):
