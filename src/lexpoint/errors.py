@@ -1,5 +1,6 @@
 """The exceptions and the warning that users see."""
 
+import warnings
 from typing import Any
 
 
@@ -25,3 +26,7 @@ class IncompleteError(LexpointError):
 
 class InputWarning(UserWarning):
     """Part of a file was ignored, or read by a convention on which other tools differ."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)

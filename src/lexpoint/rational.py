@@ -104,7 +104,12 @@ def to_text(value: Rational) -> str:
     return str(value) if value.numerator.bit_length() < _SHORT else str(Decimal(value.numerator))
 
 
+def escaped(text: str) -> str:
+    """The text on one line, with nothing that a terminal would obey."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
 def quoted(text: str) -> str:
     """A user's text made fit for a one-line message: quoted, short and free of control characters."""
     shown = text if len(text) <= 40 else text[:37] + "..."
-    return '"' + "".join(c if c.isprintable() else repr(c)[1:-1] for c in shown) + '"'
+    return '"' + escaped(shown) + '"'

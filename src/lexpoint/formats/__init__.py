@@ -10,9 +10,9 @@ from lexpoint.budget import Budget
 from lexpoint.errors import InputError, UnsupportedError
 from lexpoint.formats.output import write_lines
 from lexpoint.formats.source import Source
-from lexpoint.formats.text import COMPRESSIONS, Path, display_name, escaped, read_text
+from lexpoint.formats.text import COMPRESSIONS, Path, display_name, read_text
 from lexpoint.model import Model, Point
-from lexpoint.rational import quoted
+from lexpoint.rational import escaped, quoted
 
 
 class Format(NamedTuple):

@@ -5,9 +5,10 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
+from lexpoint.errors import warn
 from lexpoint.formats.mps import NO_OBJECTIVE, WITH_ARGUMENT
 from lexpoint.formats.mps_columns import NO_SEMI_BOUND
-from lexpoint.formats.portable import Column, Constraint, Namer, Portable, Rules, decimal_text, portable, warn
+from lexpoint.formats.portable import Column, Constraint, Namer, Portable, Rules, decimal_text, portable
 from lexpoint.model import Model
 from lexpoint.rational import Rational, ratio
 

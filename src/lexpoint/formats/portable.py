@@ -1,12 +1,11 @@
 """A model restated in what LP and MPS files can hold: finite decimals and plain, distinct names."""
 
 import math
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from lexpoint.errors import InputWarning, UnsupportedError
+from lexpoint.errors import UnsupportedError, warn
 from lexpoint.logic.constraints import Indicator, ProductRow, Semi, Sos
 from lexpoint.model import Model, Objective, Products, Side, Terms
 from lexpoint.rational import Rational, common_denominator, quoted, to_text, whole
@@ -235,7 +234,3 @@ def _objective_in_decimals(objective: Objective, notes: list[str]) -> Objective:
     warn(notes[-1])
     scaled = Constraint("", objective.terms, objective.products, objective.constant, None).in_decimals()
     return replace(objective, terms=scaled.terms, products=scaled.products, constant=scaled.lower or 0)
-
-
-def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=2)

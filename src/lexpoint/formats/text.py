@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 
 from lexpoint.budget import Budget
 from lexpoint.errors import InputError, UnsupportedError
-from lexpoint.rational import quoted
+from lexpoint.rational import escaped, quoted
 
 Path = str | os.PathLike[str]
 
@@ -72,11 +72,6 @@ def read_text(path: Path, budget: Budget | None = None) -> Text:
 def display_name(path: Path) -> str:
     name = os.fsdecode(path)
     return "<stdin>" if name == "-" else escaped(name)
-
-
-def escaped(text: str) -> str:
-    """The text on one line, with nothing that a terminal would obey."""
-    return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
 def read_bytes(path: Path, budget: Budget | None = None) -> bytes:

@@ -1,10 +1,9 @@
 """The question "which rows add up to these targets" as a 0/1 model."""
 
-import warnings
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from lexpoint.errors import InputError, InputWarning
+from lexpoint.errors import InputError, warn
 from lexpoint.formats.portable import decimal_text
 from lexpoint.model import Model, Row, terms_of
 from lexpoint.rational import Rational, common_divisor, quoted, ratio, whole
@@ -31,11 +30,9 @@ def read_target(column: Column, value: str, tolerance: str = "0") -> Target:
         raise InputError(f"--tolerance: {quoted(tolerance)} is negative")
     step = common_divisor(column.values)
     if step and (wanted + slack) // step * step < wanted - slack:
-        warnings.warn(
+        warn(
             f"no sum of {quoted(column.name)} can be {decimal_text(wanted)}, as each is a multiple of "
-            f"{decimal_text(step)}; --tolerance {decimal_text(ratio(step, 2))} allows the nearest",
-            InputWarning,
-            stacklevel=1,
+            f"{decimal_text(step)}; --tolerance {decimal_text(ratio(step, 2))} allows the nearest"
         )
     return Target(column, wanted, slack)
 

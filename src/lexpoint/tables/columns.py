@@ -1,11 +1,10 @@
 """The numbers of the summed columns. What a single cell leaves open, the others settle, or the user must."""
 
-import warnings
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from lexpoint.budget import Budget
-from lexpoint.errors import InputError, InputWarning
+from lexpoint.errors import InputError, warn
 from lexpoint.formats.portable import decimal_text
 from lexpoint.rational import Rational, quoted, ratio
 from lexpoint.tables.amounts import MARKS, Amount, decimal_places, is_currency, read_amount
@@ -70,7 +69,7 @@ def warn_of_hidden_digits(column: Column, entries: Sequence[Entry]) -> None:
     for entry, value in zip(entries, column.values, strict=True):
         if entry.cell.shown_rounded or decimal_places(value) >= _RESIDUE_PLACES:
             advice = f"all the digits of {decimal_text(value)} count; use --round PLACES to drop some"
-            warnings.warn(entry.message(advice), InputWarning, stacklevel=1)
+            warn(entry.message(advice))
             return
 
 

@@ -1,16 +1,14 @@
 """A spreadsheet's items: the rows below the header that are not blank, units or totals."""
 
-import os
 import re
 import statistics
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from lexpoint.budget import Budget
-from lexpoint.errors import InputError, InputWarning, UnsupportedError
-from lexpoint.formats.text import decode, display_name, read_bytes
+from lexpoint.errors import InputError, UnsupportedError, warn
+from lexpoint.formats.text import Path, decode, display_name, read_bytes
 from lexpoint.rational import quoted
 from lexpoint.tables.amounts import is_currency
 from lexpoint.tables.columns import Column, Entry, read_column, rounded, warn_of_hidden_digits
@@ -60,9 +58,7 @@ class Table(NamedTuple):
     columns: list[Column]
 
 
-def read_table(
-    source: str | os.PathLike[str], wanted: Sequence[str], layout: Layout, budget: Budget
-) -> Table:
+def read_table(source: Path, wanted: Sequence[str], layout: Layout, budget: Budget) -> Table:
     """The table with these columns, in a CSV, TSV or .xlsx file; "-" is standard input."""
     grid = _read_grid(source, wanted, layout, budget)
     top = find_header(grid.rows, wanted)
@@ -78,7 +74,7 @@ def read_table(
     return _without_totals(grid.name, table) if layout.rows is None else table
 
 
-def _read_grid(source: str | os.PathLike[str], wanted: Sequence[str], layout: Layout, budget: Budget) -> Grid:
+def _read_grid(source: Path, wanted: Sequence[str], layout: Layout, budget: Budget) -> Grid:
     name, data = display_name(source), read_bytes(source, budget)
     if data.startswith(_OLD_EXCEL):
         raise UnsupportedError(f"{name}: an .xls file, or one with a password; save it as plain .xlsx or CSV")
@@ -94,7 +90,7 @@ def _read_grid(source: str | os.PathLike[str], wanted: Sequence[str], layout: La
 def _text(data: bytes, name: str, encoding: str | None) -> str:
     text = decode(data, name, encoding)
     if text.guessed:
-        _warn(f"{name}: not Unicode, so read as Windows-1252; give --encoding if its letters look wrong")
+        warn(f"{name}: not Unicode, so read as Windows-1252; give --encoding if its letters look wrong")
     return text.content
 
 
@@ -144,7 +140,7 @@ def _items(grid: Grid, top: int, positions: Sequence[int], only: Sequence[range]
     ]
     if blanks:
         rule = "a row with no amount is left out" + ("; any other blank counts as 0" * (len(positions) > 1))
-        _warn(f"{grid.name}: nothing in {'cells' if blanks[1:] else 'cell'} {_listed(blanks)}; {rule}")
+        warn(f"{grid.name}: nothing in {'cells' if blanks[1:] else 'cell'} {_listed(blanks)}; {rule}")
     return items
 
 
@@ -205,7 +201,7 @@ def _without_totals(file: str, table: Table) -> Table:
         if is_sure:
             totals.add(item)
         else:
-            _warn(f"{file}: row {table.items[item].row} may be a total but is kept; --rows can leave it out")
+            warn(f"{file}: row {table.items[item].row} may be a total but is kept; --rows can leave it out")
     if totals:
         _warn_of_totals(file, [table.items[item].row for item in sorted(totals)])
     kept = [item for item in range(len(table.items)) if item not in totals]
@@ -214,12 +210,8 @@ def _without_totals(file: str, table: Table) -> Table:
 
 
 def _warn_of_totals(file: str, rows: Sequence[int]) -> None:
-    _warn(f"{file}: left out as a total: row {_listed(list(map(str, rows)))}; --rows names the rows to use")
+    warn(f"{file}: left out as a total: row {_listed(list(map(str, rows)))}; --rows names the rows to use")
 
 
 def _listed(texts: Sequence[str], most: int = _SHOWN) -> str:
     return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=1)
