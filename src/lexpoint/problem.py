@@ -10,7 +10,7 @@ from lexpoint import arrays
 from lexpoint.arrays import Matrix
 from lexpoint.errors import InputError
 from lexpoint.logic.constraints import with_semi
-from lexpoint.model import Model, Objective, Row, Side, terms_of
+from lexpoint.model import Model, Objective, Row, Sides, terms_of
 from lexpoint.nonlinear import Cone, Convex, Quadratic, constraints_of, objective_of
 from lexpoint.rational import Rational, quoted
 
@@ -155,7 +155,7 @@ def _lists_one_pair(bounds: Any) -> bool:
     return hasattr(bounds, "__len__") and len(bounds) == 1
 
 
-def read_bounds(bounds: Any) -> list[tuple[Side, Side]]:
+def read_bounds(bounds: Any) -> list[Sides]:
     """A pair for each variable, or one pair for all."""
     if bounds is None:
         return [(None, None)]
@@ -172,7 +172,7 @@ def read_bounds(bounds: Any) -> list[tuple[Side, Side]]:
     return [_pair(pair, f"bounds[{j}]") for j, pair in enumerate(pairs)]
 
 
-def _pair(pair: Any, label: str) -> tuple[Side, Side]:
+def _pair(pair: Any, label: str) -> Sides:
     sides = [] if arrays.is_scalar(pair) else arrays.items(pair, label)
     if len(sides) != 2:
         raise InputError(f"{label} must be a pair (lower, upper), with None for no bound")
@@ -191,9 +191,7 @@ def read_integrality(integrality: Any) -> list[Rational]:
     return codes
 
 
-def variables_of(
-    names: tuple[str, ...], bounds: Sequence[tuple[Side, Side]], codes: Sequence[Rational]
-) -> Model:
+def variables_of(names: tuple[str, ...], bounds: Sequence[Sides], codes: Sequence[Rational]) -> Model:
     """A model with no rows yet, from a name, a pair of bounds and SciPy's code for each variable."""
     lower, upper = tuple(low for low, _ in bounds), tuple(high for _, high in bounds)
     model = Model(names, lower, upper, tuple(code in (1, 3) for code in codes))

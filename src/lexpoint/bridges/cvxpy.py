@@ -12,11 +12,11 @@ import numpy as np
 from lexpoint import arrays
 from lexpoint.bridges.common import Gap, solve_within, to_float
 from lexpoint.convex import negated, require_convex
-from lexpoint.convex.algebra import Affine, combine, intersect
+from lexpoint.convex.algebra import Affine, combine
 from lexpoint.convex.constraints import ConeRow
 from lexpoint.errors import InputError, UnsupportedError
 from lexpoint.extras import require
-from lexpoint.model import Model, Objective, Side, terms_of
+from lexpoint.model import Model, Objective, Side, intersection, terms_of
 from lexpoint.problem import Problem, default_names, read_names
 from lexpoint.result import Result, Status, Stopped
 
@@ -168,7 +168,7 @@ def _variables(data: Any, order: list[int]) -> Iterator[tuple[Side, Side, bool]]
         low = arrays.side(None if lows is None else lows[column], -math.inf, "a lower bound")
         high = arrays.side(None if highs is None else highs[column], math.inf, "an upper bound")
         if column in binary:
-            low, high = intersect((low, high), (0, 1))
+            low, high = intersection((low, high), (0, 1))
         yield low, high, column in binary or column in whole
 
 

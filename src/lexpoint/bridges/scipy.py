@@ -12,7 +12,7 @@ from scipy.optimize import LinearConstraint, OptimizeResult
 from lexpoint import arrays
 from lexpoint.bridges.common import Gap, solve_within, to_float
 from lexpoint.errors import InputError
-from lexpoint.model import Model, Objective, Row, Side, terms_of
+from lexpoint.model import Model, Objective, Row, Sides, terms_of
 from lexpoint.problem import default_names, read_integrality, spread, variables_of
 from lexpoint.result import Result, Status, Stopped
 
@@ -83,7 +83,7 @@ def _one_each(values: list[Any], size: int, label: str) -> list[Any]:
     return spread(values, size)
 
 
-def _sides(given: list[Any], size: int, label: str) -> list[tuple[Side, Side]]:
+def _sides(given: list[Any], size: int, label: str) -> list[Sides]:
     """From `lb`, `ub` and `keep_feasible`, of which any but the first may be left out."""
     if len(given) > 3 or any(map(arrays.is_sparse, given)):
         raise InputError(f"{label} must end in (lb, ub), each a number or a dense array")

@@ -10,12 +10,11 @@ import numpy as np
 
 from lexpoint.convex.pacing import ENTRIES, paced, product
 from lexpoint.integers import Integers
-from lexpoint.model import Model, Objective, Point, Row, Side, Terms, dot
+from lexpoint.model import Key, Model, Objective, Point, Row, Side, Terms, dot, shifted
+from lexpoint.model import Sides as Sides
 from lexpoint.rational import Rational, common_denominator, ratio, whole
 
-Key = TypeVar("Key")
 Number = TypeVar("Number", int, Rational)
-Sides = tuple[Side, Side]
 
 _FLINT_GAIN = 8  # Products in Python that cost about as much as taking one entry to FLINT and back.
 
@@ -34,8 +33,7 @@ class Affine(NamedTuple):
         return blend([(factor, forms[j]) for j, factor in self.terms.items()], self.constant)
 
     def between(self, lower: Side, upper: Side, name: str = "") -> Row:
-        low, high = (None if side is None else whole(side - self.constant) for side in (lower, upper))
-        return Row(self.terms, low, high, name)
+        return Row(self.terms, *shifted(lower, upper, -self.constant), name)
 
     def sides(self, box: Model) -> Sides:
         """The least and the greatest value within the model's bounds."""
@@ -48,12 +46,6 @@ class Affine(NamedTuple):
                 return None
             total += factor * side
         return whole(total)
-
-
-def intersect(first: Sides, second: Sides) -> Sides:
-    lows = [side for side in (first[0], second[0]) if side is not None]
-    highs = [side for side in (first[1], second[1]) if side is not None]
-    return max(lows, default=None), min(highs, default=None)
 
 
 def clamp(point: Sequence[Rational], box: Model) -> Point:

@@ -12,10 +12,9 @@ import numpy as np
 from lexpoint.budget import Budget
 from lexpoint.convex.algebra import Affine, clamp, hessian, rounded
 from lexpoint.convex.constraints import ConeRow, Shape, shapes
-from lexpoint.convex.elimination import bound_rows
 from lexpoint.convex.functions import Floats
 from lexpoint.convex.pacing import interruptibly, paced
-from lexpoint.model import Model, Objective, Point, Row
+from lexpoint.model import Model, Objective, Point, Row, bound_rows
 
 _NULL = 1e-14  # An eigenvalue below this share of the largest is rounding.
 _FLAT = 1e-10  # So is a slope below this share, which has been divided by roots of eigenvalues.

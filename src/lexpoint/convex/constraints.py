@@ -14,7 +14,6 @@ from lexpoint.convex.algebra import (
     hessian,
     square_root,
     substitute_polynomial,
-    times,
     whole_vectors,
 )
 from lexpoint.convex.convexity import is_convex
@@ -22,7 +21,7 @@ from lexpoint.convex.functions import Function
 from lexpoint.convex.pacing import paced
 from lexpoint.errors import UnsupportedError
 from lexpoint.model import Model, Objective, Point, Products, Row, Side, Terms, dot
-from lexpoint.rational import Rational, common_denominator, quoted, ratio, whole
+from lexpoint.rational import Rational, quoted, ratio, whole, whole_numbers
 
 
 def function_of(expression: Objective) -> Function | None:
@@ -97,8 +96,7 @@ class Sublevel:
     def _slopes(self, point: Point) -> Terms:
         """The gradient of the products, by way of whole numbers, which are many times faster."""
         rows, scale = self._whole_hessian
-        divisor = common_denominator(point)
-        scaled = [times(value, divisor) for value in point]
+        scaled, divisor = whole_numbers(point)
         return {i: ratio(dot(row, scaled), scale * divisor) for i, row in paced(rows.items())}
 
     def is_clear(self, point: Point, box: Model, factor: int) -> bool:
@@ -149,8 +147,7 @@ class ConeRow:
     def _values(self, point: Point) -> tuple[list[Rational], int]:
         """The entries as numerators over one denominator, which is many times faster than as Fractions."""
         rows, scale = self._whole_entries
-        divisor = common_denominator(point)
-        scaled = [times(value, divisor) for value in (*point, 1)]
+        scaled, divisor = whole_numbers((*point, 1))
         return [dot(row, scaled) for row in rows], scale * divisor
 
     def excess(self, point: Point) -> Rational:

@@ -12,11 +12,11 @@ from lexpoint.budget import Budget
 from lexpoint.convex.algebra import Affine, absolute, blend, clamp, gradient, square_root, total_size, towards
 from lexpoint.convex.conic import Conic
 from lexpoint.convex.constraints import Shape, Sublevel, functions, shapes
-from lexpoint.convex.elimination import bound_rows, eliminate
+from lexpoint.convex.elimination import eliminate
 from lexpoint.convex.pacing import paced
 from lexpoint.convex.relaxation import Relaxation
 from lexpoint.convex.smooth import Smooth
-from lexpoint.model import Model, Objective, Point, Row, Terms, dot
+from lexpoint.model import Model, Objective, Point, Row, Terms, bound_rows, dot
 from lexpoint.rational import Rational, ratio, whole
 
 _PRECISION = Fraction(1, 10**11)  # Cuts are made at points that are rounded to about a tenth of this.

@@ -1,16 +1,16 @@
 """Rewriting a convex model in fewer or other variables. A result of None means that the model is empty."""
 
-import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from lexpoint.budget import Budget
-from lexpoint.convex.algebra import Affine, Sides, blend, clamp, identity, intersect
+from lexpoint.convex.algebra import Affine, blend, clamp, identity
 from lexpoint.convex.constraints import ConeRow, Shape, Sublevel, closed, shapes, substitute
 from lexpoint.convex.flats import plainer
 from lexpoint.convex.pacing import paced
-from lexpoint.model import Model, Point, Row, outside
+from lexpoint.model import Model, Point, Row, Sides, crossed, divided, intersection, outside, rounded_inward
+from lexpoint.model import bound_rows as bound_rows
 from lexpoint.rational import Rational, ratio
 
 
@@ -25,20 +25,14 @@ class Reduced(NamedTuple):
         return tuple(form.value(point) for form in self.forms)
 
 
-def bound_rows(model: Model) -> Iterator[Row]:
-    for column, (low, high) in enumerate(zip(model.lower, model.upper, strict=True)):
-        if low is not None or high is not None:
-            yield Row({column: 1}, low, high)
-
-
 def narrowed(model: Model, bounds: Sequence[tuple[int, Sides]]) -> Model | None:
     """The model within these further bounds, which are rounded for integer variables."""
     lower, upper = list(model.lower), list(model.upper)
     for column, sides in bounds:
-        low, high = intersect((lower[column], upper[column]), sides)
+        low, high = intersection((lower[column], upper[column]), sides)
         if model.integer[column]:
-            low, high = None if low is None else math.ceil(low), None if high is None else math.floor(high)
-        if low is not None and high is not None and low > high:
+            low, high = rounded_inward(low, high)
+        if crossed(low, high):
             return None
         lower[column], upper[column] = low, high
     return replace(model, lower=tuple(lower), upper=tuple(upper))
@@ -80,8 +74,7 @@ def transformed(model: Model, forms: Sequence[Affine], variables: Model) -> Mode
 
 def _as_bound(row: Row) -> tuple[int, Sides]:
     ((column, factor),) = row.terms.items()
-    low, high = (None if side is None else ratio(side, factor) for side in (row.lower, row.upper))
-    return column, (low, high) if factor > 0 else (high, low)
+    return column, divided(row.lower, row.upper, factor)
 
 
 def eliminate(model: Model, columns: Collection[int], budget: Budget) -> Reduced | None:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from lexpoint.budget import Budget
-from lexpoint.convex.algebra import Affine, Sides, identity
+from lexpoint.convex.algebra import Affine, identity
 from lexpoint.convex.continuous import real
 from lexpoint.convex.elimination import eliminate, narrowed, projected
 from lexpoint.convex.extent import convex_quadrics, extent
@@ -12,7 +12,7 @@ from lexpoint.convex.pacing import paced
 from lexpoint.convex.recession import direction, horizon
 from lexpoint.convex.relaxation import Relaxation
 from lexpoint.errors import UnsupportedError
-from lexpoint.model import Model, Side
+from lexpoint.model import Model, Side, Sides
 from lexpoint.rational import quoted, ratio
 
 _GRID = 64  # Derived bounds are multiples of its inverse: short, and far finer than the integers.

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from operator import mul
 from typing import NamedTuple
 
-from lexpoint.convex.algebra import Affine, Sides, blend, dense, expand, hessian, square_root, whole_vectors
+from lexpoint.convex.algebra import Affine, blend, dense, expand, hessian, square_root, whole_vectors
 from lexpoint.convex.constraints import Sublevel, shapes
 from lexpoint.convex.pacing import exact_work, interruptibly, paced
 from lexpoint.integers import Integers, independent, magnitude, narrowed, to_flint
-from lexpoint.model import Model, Objective, Products, Terms
+from lexpoint.model import Model, Objective, Products, Sides, Terms
 from lexpoint.rational import Rational, ratio, whole
 
 _RADIUS_BITS = 24  # A range only encloses, so short numbers matter more than the last digits.

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexpoint import arrays
-from lexpoint.convex.algebra import Affine, absolute, blend, clamp, intersect, rounded
+from lexpoint.convex.algebra import Affine, absolute, blend, clamp, rounded
 from lexpoint.errors import InputError
-from lexpoint.model import Model, Point, Terms
+from lexpoint.model import Model, Point, Terms, intersection
 from lexpoint.rational import Rational, quoted, to_text
 
 Floats = NDArray[np.float64]
@@ -50,7 +50,7 @@ class Function:
         value, slopes = self._evaluate(inputs)
         constant, size = value, 1 + absolute(value)
         for j, (slope, given) in enumerate(zip(slopes, inputs, strict=True)):
-            ends = intersect(self.arguments[j].sides(box), (self.domain.lower[j], self.domain.upper[j]))
+            ends = intersection(self.arguments[j].sides(box), (self.domain.lower[j], self.domain.upper[j]))
             constant -= slope * given
             size += absolute(slope) * (absolute(given) + max(absolute(end or 0) for end in (*ends, given)))
         return blend(list(zip(slopes, self.arguments, strict=True)), constant - self.tolerance * size)

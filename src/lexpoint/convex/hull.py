@@ -16,13 +16,12 @@ import numpy as np
 from flint import fmpz
 
 from lexpoint.budget import Budget
-from lexpoint.convex.algebra import Affine, columns_of, dense, intersect, whole_vectors
-from lexpoint.convex.elimination import bound_rows
+from lexpoint.convex.algebra import Affine, columns_of, dense, whole_vectors
 from lexpoint.convex.extent import convex_quadrics, extent
 from lexpoint.convex.functions import Floats
 from lexpoint.convex.pacing import ENTRIES, paced, product
 from lexpoint.integers import Integers, magnitude, narrowed
-from lexpoint.model import Model, Objective
+from lexpoint.model import Model, Objective, bound_rows, intersection
 from lexpoint.rational import Rational, common_divisor, ratio
 
 _STEPS = 40  # The volume is flat near its minimum, so more steps save few nodes.
@@ -92,12 +91,12 @@ def pieces_of(model: Model, columns: Sequence[int]) -> Pieces:
     allowed = set(columns)
     rows = [row for row in (*bound_rows(model), *model.rows) if row.terms.keys() <= allowed]
     forms = [Affine(row.terms) for row in rows]
-    sides = [intersect(row[1:3], form.sides(model)) for row, form in zip(paced(rows), forms, strict=True)]
+    sides = [intersection(row[1:3], form.sides(model)) for row, form in zip(paced(rows), forms, strict=True)]
     squares, scales = [], []
     for quadric in paced(convex_quadrics(model)):
         if columns_of(quadric) <= allowed:
             depth, ranges = extent(quadric, forms, model)
-            sides = list(map(intersect, sides, ranges))
+            sides = list(map(intersection, sides, ranges))
             square, multiple = matrix_of(quadric, columns)
             squares.append(narrowed(square))
             scales.append(max(1, int(np.abs(square).max() if depth is None else depth * multiple)))

@@ -8,11 +8,11 @@ from lexpoint.budget import Budget
 from lexpoint.convex.algebra import Affine, blend, combine, hessian
 from lexpoint.convex.constraints import ConeRow, Shape, Sublevel, function_of, shapes
 from lexpoint.convex.continuous import best_point
-from lexpoint.convex.elimination import bound_rows, eliminate
+from lexpoint.convex.elimination import eliminate
 from lexpoint.convex.pacing import paced
 from lexpoint.linear import LinearProgram, Ray
-from lexpoint.model import Model, Objective, Point, Row, Side, Terms, dot
-from lexpoint.rational import common_denominator, ratio
+from lexpoint.model import Model, Objective, Point, Row, Terms, bound_rows, dot
+from lexpoint.rational import ratio, whole_numbers
 
 
 def direction(model: Model, terms: Terms, budget: Budget) -> Point | None:
@@ -33,21 +33,14 @@ def direction(model: Model, terms: Terms, budget: Budget) -> Point | None:
         )
         reduced = eliminate(section, section.free, budget)
         found = reduced and (point := best_point(reduced.model, budget)) and reduced.lift(point)
-    if found is None:
-        return None
-    scale = common_denominator(found)
-    return tuple(int(entry * scale) for entry in found)
+    return None if found is None else tuple(whole_numbers(found)[0])
 
 
 def receding_rows(model: Model) -> list[Row]:
     """Rows that such a direction meets. They say all, except of a cone whose quadric is not convex."""
-    rows = [Row(row.terms, _zero(row.lower), _zero(row.upper)) for row in (*model.rows, *bound_rows(model))]
+    rows = [row.homogeneous() for row in (*model.rows, *bound_rows(model))]
     parts = [*shapes(model), Sublevel(model.objective or Objective(), "objective")]
     return rows + [row for shape in paced(parts) for row in _receding(shape)]
-
-
-def _zero(side: Side) -> Side:
-    return None if side is None else 0
 
 
 def _receding(shape: Shape) -> Iterator[Row]:

@@ -12,7 +12,7 @@ from lexpoint.formats.lp_expressions import SENSES, Cursor, Sum
 from lexpoint.formats.lp_headings import HEADING, LISTS, OBJECTIVES
 from lexpoint.formats.lp_tokens import END_OF_FILE, LABEL, NOT_NAMES, SECTION, STOPS
 from lexpoint.formats.source import INFINITIES, Extended, Source, first_lines
-from lexpoint.model import Model, Row, Side, intersection, nonzero, outside
+from lexpoint.model import Model, Row, Sides, intersection, nonzero, outside
 from lexpoint.rational import quoted
 
 _MIRRORED = {"<": ">", ">": "<", "=": "="}
@@ -165,7 +165,7 @@ class _Parser(Cursor):
                 raise InputError('an indicator needs the form "b = 1 -> x + y <= 5"')
             return self.logic.condition(next(iter(total.terms)), value, arrow)
 
-    def interval(self, total: Sum, sides: list[_Side]) -> tuple[Side, Side]:
+    def interval(self, total: Sum, sides: list[_Side]) -> Sides:
         """The sides of a row, once the constant has moved out of its expression."""
         if len(sides) == 2 and {side.sense for side in sides} != {"<", ">"}:
             raise InputError('a range needs the form "2 <= x + y <= 5"')

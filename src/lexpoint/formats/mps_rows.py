@@ -7,7 +7,7 @@ from lexpoint.errors import InputError
 from lexpoint.formats.dialects import limit
 from lexpoint.formats.draft import lower_side, upper_side
 from lexpoint.formats.source import Extended, Source
-from lexpoint.model import Products, Side
+from lexpoint.model import Products, Sides
 from lexpoint.rational import Rational, ratio
 
 
@@ -27,7 +27,7 @@ class RowDraft:
     side: Entry | None = None
     range: Entry | None = None
 
-    def interval(self, source: Source, products: Products) -> tuple[Side, Side]:
+    def interval(self, source: Source, products: Products) -> Sides:
         def meaning(entry: Entry, is_upper: bool) -> Extended:
             with source.at(entry.line):
                 return limit(source, entry.value, entry.word, is_upper, (self.terms, products))

@@ -8,7 +8,7 @@ from lexpoint.budget import Budget
 from lexpoint.errors import UnsupportedError
 from lexpoint.linear import LinearProgram, Optimum
 from lexpoint.logic.vertices import vertex_box
-from lexpoint.model import Model, Row, Side, Terms, summed
+from lexpoint.model import Model, Row, Side, Sides, Terms, summed
 from lexpoint.prepare import activity, presolve
 from lexpoint.rational import quoted
 
@@ -96,7 +96,7 @@ def _open_columns(terms: Terms, model: Model) -> list[int]:
     return sorted(columns, key=lambda column: not model.integer[column])
 
 
-def _curved_bounds(model: Model, columns: list[int], budget: Budget) -> dict[int, tuple[Side, Side]]:
+def _curved_bounds(model: Model, columns: list[int], budget: Budget) -> dict[int, Sides]:
     """The new bounds on these columns that follow from convex constraints."""
     if not model.convex:
         return {}

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from lexpoint.model import Model, Monomials, Point, Row, Side, crossed, dot, monomials_value, outside
+from lexpoint.model import Model, Monomials, Point, Row, Side, Sides, crossed, dot, monomials_value, outside
 from lexpoint.rational import Rational, whole
 
 
@@ -84,7 +84,7 @@ class ProductRow:
 
 def with_semi(model: Model, columns: Mapping[int, str]) -> Model:
     """The model in which these variables may also be 0, whatever their bounds. Each comes with its `where`."""
-    bounds: dict[int, tuple[Side, Side]] = {}
+    bounds: dict[int, Sides] = {}
     added = []
     for column, where in columns.items():
         lower, upper = model.lower[column], model.upper[column]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from lexpoint.budget import Budget
-from lexpoint.model import Model, Point, Row, Side, Terms, crossed, dot
+from lexpoint.model import Model, Point, Row, Side, Sides, Terms, crossed, dot
 from lexpoint.prepare.presolving import presolve
 from lexpoint.prepare.rows import shortened_upward, two_sided
 from lexpoint.rational import Rational, whole
@@ -66,7 +66,7 @@ class _Sides:
         lower, upper = tuple(form.lower for form in bounds), tuple(form.upper for form in bounds)
         return replace(self.model, lower=lower, upper=upper, rows=tuple(rows))
 
-    def range_of(self, number: int) -> tuple[Side, Side]:
+    def range_of(self, number: int) -> Sides:
         if self.forms[number].is_equation:
             return self.forms[number].lower, self.forms[number].upper
         depth = self.ceilings[number, -1]
