@@ -58,9 +58,8 @@ def _serve() -> None:
         import signal
 
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)  # Never outlive a killed parent.
-    function, arguments = pickle.loads(
-        sys.stdin.buffer.read()
-    )  # All of it first: imports would stall the parent.
+    # All of it first: imports would stall the parent.
+    function, arguments = pickle.loads(sys.stdin.buffer.read())
     reply: tuple[Any, Exception | None]
     try:
         reply = function(*arguments), None

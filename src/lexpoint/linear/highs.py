@@ -30,9 +30,8 @@ _CLAIMS = {
 _ITERATIONS_PER_VARIABLE = 20
 _WATCHED_VARIABLES = 300  # A smaller program meets its iteration limit within a fraction of a second.
 
-_threads_here = getattr(
-    highspy.Highs, "getThreadSchedulerNumThreads", None
-)  # 0 if unset. Not in highspy 1.14.
+# 0 if unset. Not in highspy 1.14.
+_threads_here = getattr(highspy.Highs, "getThreadSchedulerNumThreads", None)
 
 
 class Highs(Proposer):
