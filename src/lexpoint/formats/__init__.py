@@ -1,7 +1,6 @@
 """Model and solution files. A format is one module and one line of `FORMATS`."""
 
 import importlib
-import os
 from collections.abc import Sequence
 from types import ModuleType
 from typing import NamedTuple
@@ -10,7 +9,7 @@ from lexpoint.budget import Budget
 from lexpoint.errors import InputError, UnsupportedError
 from lexpoint.formats.output import write_lines
 from lexpoint.formats.source import Source
-from lexpoint.formats.text import COMPRESSIONS, Path, display_name, read_text
+from lexpoint.formats.text import Path, display_name, extension, read_text
 from lexpoint.model import Model, Point
 from lexpoint.rational import escaped, quoted
 
@@ -81,12 +80,6 @@ def read_solutions(source: Path, model: Model, budget: Budget | None = None) -> 
     cursor = _open(source, budget)
     with cursor.reading():
         return _load("solution_reader").read(cursor, model)
-
-
-def extension(path: Path) -> str:
-    """The extension that tells the format, in lower case: "lp" for `a.LP.gz`."""
-    stem, suffix = os.path.splitext(os.fsdecode(path).lower())
-    return (os.path.splitext(stem)[1] if suffix in COMPRESSIONS else suffix)[1:]
 
 
 def _open(path: Path, budget: Budget | None) -> Source:

@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass, field, replace
 
 from lexpoint.errors import InputError, UnsupportedError
-from lexpoint.formats import extension
 from lexpoint.formats.latte import VERTICES, inequality, polyhedron, read_indices, read_width
 from lexpoint.formats.matrix import Lines
 from lexpoint.formats.source import MAX_DECLARED, OPENING_LENGTH, Source, declared
+from lexpoint.formats.text import extension
 from lexpoint.model import Model, Objective, Row, terms_of
 from lexpoint.rational import quoted
 

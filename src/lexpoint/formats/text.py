@@ -74,6 +74,12 @@ def display_name(path: Path) -> str:
     return "<stdin>" if name == "-" else escaped(name)
 
 
+def extension(path: Path) -> str:
+    """The extension that tells the format, in lower case: "lp" for `a.LP.gz`."""
+    stem, suffix = os.path.splitext(os.fsdecode(path).lower())
+    return (os.path.splitext(stem)[1] if suffix in COMPRESSIONS else suffix)[1:]
+
+
 def read_bytes(path: Path, budget: Budget | None = None) -> bytes:
     """The bytes of a file, or of standard input for "-", unpacked if they are compressed."""
     name, budget = display_name(path), budget or Budget()
