@@ -16,14 +16,16 @@ import lexpoint
 from benchmarks.report import agree, header, parser_for, row, run_sections
 from lexpoint import generate
 from lexpoint.checkpoints.file import Checkpoint
+from lexpoint.engines.base import Goal, Task
+from lexpoint.engines.walking.slices import Interval, Request, Slice
+from lexpoint.engines.walking.sweep import Sweep
 from lexpoint.options import Options
-from lexpoint.search.cluster import slice_work
-from lexpoint.search.coordinator import Coordinator
-from lexpoint.search.planning import Plan
-from lexpoint.search.region import Region
-from lexpoint.search.session import Session
-from lexpoint.search.sweep import Sweep
-from lexpoint.walks.base import SECOND, Interval, Request, Slice
+from lexpoint.postsolve.region import Region
+from lexpoint.runtime.cluster import slice_work
+from lexpoint.runtime.coordinator import Coordinator
+from lexpoint.runtime.jobs import SECOND
+from lexpoint.runtime.session import Session
+from lexpoint.search.all_points import AllPoints
 
 HOUR = 3600
 RECORDED_SLICES = 100_000
@@ -117,10 +119,10 @@ class Recording:
 
     def __init__(self, rows):
         session = Session(Options())
-        plan = Plan(Region.of(market(rows)._model, session.budget).model, None, session, False, None)
-        plan.try_candidates()
-        plan.tune()
-        self.walk, self.frame, self.profile = plan.walk, plan.walk.frame, plan.profile
+        self.task = Task(session, Region.of(market(rows)._model, session.budget).model, Goal.COUNT)
+        sweep, _ = AllPoints(self.task).choose()
+        self.walk, self.profile = sweep.walk, sweep.profile
+        self.model, self.frame, self.exact = self.walk.model, self.walk.frame, True
         slices, rest, floors = [], Interval(), ()
         while rest is not None:
             done = self.walk.run(Request(rest, int(self.profile.work / RECORDED_SLICES), 0), session.budget)
@@ -152,19 +154,20 @@ def slice_rate(recording, **options):
             task = super().next_request(executor)
             return task and (task[0], task[1]._replace(work=1))
 
-    sweep = Brief(recording.walk, recording.profile, 0)
-    with (
-        contextlib.closing(Session(Options(**options))) as session,
-        contextlib.closing(Coordinator(session)) as coordinator,
-    ):
-        times = [time.perf_counter() for _ in itertools.islice(coordinator.outcomes(lambda: [sweep]), 1500)]
+    (sweep := Brief(recording.task, recording.walk)).expect(recording.profile)
+    with contextlib.closing(Session(Options(**options))) as session:
+        times = [
+            time.perf_counter()
+            for _ in itertools.islice(Coordinator(session).outcomes(lambda: [sweep]), 1500)
+        ]
     return (len(times) - 501) / (times[-1] - times[500])
 
 
 def replay(recording, workers, rate):
     """Seconds for the real `Sweep` to deal out the recording. Outcomes queue for one coordinator."""
     executor = SimpleNamespace(workers=workers, capacity=2 * workers, slice_work=slice_work(workers))
-    sweep, now, order = Sweep(recording, recording.profile, 0), 0.0, itertools.count()
+    sweep, now, order = Sweep(recording.task, recording), 0.0, itertools.count()
+    sweep.expect(recording.profile)
     free_at, running = [0.0] * workers, []
     while not sweep.is_done:
         while len(running) < executor.capacity and (task := sweep.next_request(executor)):

@@ -23,9 +23,9 @@ from typing import NamedTuple
 
 import lexpoint
 from benchmarks import report
-from lexpoint.convex import quadratic_row
+from lexpoint.convex.constraints import quadratic_row
 from lexpoint.formats import read_model, read_solutions, write_model
-from lexpoint.logic.constraints import Indicator, Sos, with_semi
+from lexpoint.logic.kinds import Indicator, Sos, with_semi
 from lexpoint.model import Model, Objective, Row
 from lexpoint.rational import exact
 

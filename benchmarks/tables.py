@@ -9,7 +9,7 @@ from typing import NamedTuple
 import lexpoint
 from lexpoint.budget import Budget, Halt
 from lexpoint.generate import knapsack, market_split
-from lexpoint.method.walk import descend
+from lexpoint.method.descent import descend
 from lexpoint.model import Model
 from lexpoint.problem import Problem
 
@@ -58,7 +58,7 @@ def literal(model: Model, options: argparse.Namespace) -> Run:
     """What `--method paper` runs."""
     budget = Budget(options.time_limit)
     try:
-        feasible = next(descend(model, budget), None) is not None
+        feasible = any(point is not None for point in descend(model, budget))
     except Halt:
         feasible = None
     return Run(feasible, {"Literal LPs": budget.lps})

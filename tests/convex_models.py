@@ -6,11 +6,11 @@ from fractions import Fraction
 import numpy as np
 
 from lexpoint.budget import Budget
-from lexpoint.convex import enclose
+from lexpoint.convex.enclosure import enclose
+from lexpoint.engines.convex.convex_walk import convex_walk
+from lexpoint.engines.walking.slices import Interval, Request
 from lexpoint.nonlinear import Cone, Convex, Quadratic
 from lexpoint.problem import Problem
-from lexpoint.walks.base import Interval, Request
-from lexpoint.walks.convex import convex_walk
 
 
 def model_of(**arguments):

@@ -5,6 +5,8 @@ import itertools
 import random
 
 import lexpoint
+from lexpoint.engines.walking import sweep
+from lexpoint.runtime import executors, jobs
 
 
 def knapsack(size, rows, seed=0, largest=30):
@@ -38,6 +40,13 @@ def solutions(matrix, sides):
     for tail, totals in sums(range(middle, len(matrix[0]))):
         tails[tuple(side - total for side, total in zip(sides, totals, strict=True))].append(tail)
     return [head + tail for head, totals in sums(range(middle)) for tail in tails.get(totals, ())]
+
+
+def hurry(set_attribute, slice_work):
+    """Next to no trials, and short slices, so that a small search has many places to stop."""
+    set_attribute(jobs.Job, "trial", 1000)
+    set_attribute(sweep, "_EXACT_TRIAL", 1000)
+    set_attribute(executors, "_SLICE", slice_work)
 
 
 class After:

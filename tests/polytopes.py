@@ -4,9 +4,10 @@ import random
 from dataclasses import replace
 
 from lexpoint.budget import Budget
+from lexpoint.engines.lattice.geometry import Bounds
+from lexpoint.engines.walking.slices import Interval, Request
 from lexpoint.frame import Frame
 from lexpoint.model import Model, Objective, Row
-from lexpoint.walks.base import Bounds, Interval, Request
 
 BOUNDS = {
     "ball": Bounds(False, 0),

@@ -48,8 +48,8 @@ def test_skewed_polytopes_without_bounds(options):
 
 
 def test_ordered_start_only_and_limit(monkeypatch):
-    monkeypatch.setattr("lexpoint.search.ordering._FEW", 2)
-    monkeypatch.setattr("lexpoint.search.ordering._SORTED_ENTRIES", 60)
+    monkeypatch.setattr("lexpoint.questions.ordered._FEW", 2)
+    monkeypatch.setattr("lexpoint.questions.ordered._SORTED_ENTRIES", 60)
     for seed in range(600, 750):
         model, chooser = random_model(seed, most_variables=3), random.Random(seed)
         problem, expected = of(model), brute_force(model)

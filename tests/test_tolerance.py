@@ -8,7 +8,7 @@ import pytest
 from command import runner
 
 import lexpoint
-from lexpoint.logic.constraints import Indicator
+from lexpoint.logic.kinds import Indicator
 from lexpoint.model import Row
 
 LP = "Minimize\n x + y\nSubject To\n share: {} x + {} y = {}\nGeneral\n x y\nEnd\n"

@@ -5,25 +5,25 @@ import numbers
 import os
 from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import replace
-from types import TracebackType
 from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lexpoint import budget
+from lexpoint import budget, questions
 from lexpoint.budget import Halt
+from lexpoint.checkpoints import entries
 from lexpoint.errors import IncompleteError, InputError, LexpointError, UnsupportedError
 from lexpoint.integers import narrowed
 from lexpoint.model import Model, Point
 from lexpoint.options import Keywords, Options, whole_number
+from lexpoint.postsolve.expander import Batch, batch_of, joined
+from lexpoint.postsolve.region import checked
 from lexpoint.problem import Problem, model_of
 from lexpoint.rational import exact, quoted
 from lexpoint.result import Result, Status, Stopped
-from lexpoint.search import questions
-from lexpoint.search.expansion import Batch, batch_of, joined
-from lexpoint.search.region import checked
-from lexpoint.search.session import Session
+from lexpoint.runtime.session import Session
+from lexpoint.tolerance import widened
 
 Variables = Iterable[str | int] | str
 
@@ -58,7 +58,7 @@ def solve(
             session.connect()
             status, stopped = questions.solve(asked, session, edge), Stopped.DONE
         except Halt as halt:
-            status, stopped = _status_so_far(session), halt.reason
+            status, stopped = session.known.status(is_final=False), halt.reason
         known = session.known
         if status in (Status.INFEASIBLE, Status.UNBOUNDED):
             return Result(status, stopped, stats=session.budget.stats())
@@ -86,11 +86,10 @@ def count(
         except Halt as halt:
             if halt.reason == Stopped.DONE:  # Nothing is left to try, yet the count is not proved.
                 return Result(Status.UNKNOWN, Stopped.DONE, stats=session.budget.stats())
-            return _tally(session, _status_so_far(session), halt.reason)
+            return _tally(session, session.known.status(is_final=False), halt.reason)
 
-    return _ask(
-        answer, model, settings, command="count", optimal=bool(optimal), only=None if only is None else shown
-    )
+    columns = None if only is None else shown
+    return _ask(answer, model, settings, command="count", optimal=bool(optimal), only=columns)
 
 
 def points(
@@ -149,9 +148,8 @@ class Points:
     def __init__(self, model: Model, columns: list[int] | None, listing: "_Listing") -> None:
         self.names = model.names if columns is None else tuple(model.names[column] for column in columns)
         self._listing = listing
-        self._batches = (
-            batch if columns is None else narrowed(batch[:, columns]) for batch in listing.batches()
-        )
+        found = listing.batches()
+        self._batches = (batch if columns is None else narrowed(batch[:, columns]) for batch in found)
         self._rows: Iterator[list[Any]] = iter(())
 
     def __iter__(self) -> "Points":
@@ -183,9 +181,7 @@ class Points:
     def __enter__(self) -> "Points":
         return self
 
-    def __exit__(
-        self, kind: type | None, error: BaseException | None, traceback: TracebackType | None
-    ) -> None:
+    def __exit__(self, *error: object) -> None:
         self.close()
 
 
@@ -199,7 +195,7 @@ class _Listing:
         self._session = session
         self._limit = limit
         self._is_closed = False
-        session.known.points = session.journal.get("given") or 0
+        session.known.points = session.journal.get(entries.GIVEN) or 0
 
     def batches(self) -> Iterator[Batch]:
         known, limit, stopped = self._session.known, self._limit, Stopped.INTERRUPTED
@@ -211,14 +207,14 @@ class _Listing:
                 with _working(self._session):
                     batch = next(self._found, None)
                 if batch is None:
-                    self.result = _tally(self._session, questions.status_of(self._session), Stopped.DONE)
+                    self.result = _tally(self._session, known.status(is_final=True), Stopped.DONE)
                     return
                 if limit is not None and len(batch) > limit - known.points:
                     batch = batch[: limit - known.points]
                 known.points += len(batch)
                 if len(batch):
                     yield batch
-                self._session.journal.note("given", known.points)
+                self._session.journal.note(entries.GIVEN, known.points)
             stopped = Stopped.POINT_LIMIT
         except Halt as halt:
             if halt.reason == Stopped.DONE:
@@ -233,7 +229,7 @@ class _Listing:
     def finish(self, stopped: Stopped) -> None:
         self._found.close()
         if self.result is None:
-            self.result = _tally(self._session, _status_so_far(self._session), stopped)
+            self.result = _tally(self._session, self._session.known.status(is_final=False), stopped)
         if not self._is_closed:
             self._is_closed = True
             _keep_if_final(self.result, self._session)
@@ -243,11 +239,7 @@ class _Listing:
 def _posed(problem: Problem, keywords: Keywords) -> tuple[Model, Options]:
     """The model that the answer is exact for, and the options."""
     model, options = model_of(problem), Options.of(keywords)
-    if not options.tolerance:
-        return model, options
-    from lexpoint.tolerance import widened
-
-    return widened(model, options.tolerance), options
+    return widened(model, options.tolerance) if options.tolerance else model, options
 
 
 def _ask(answer: Callable[[Session], Result], model: Model, options: Options, **question: Any) -> Result:
@@ -261,16 +253,16 @@ def _ask(answer: Callable[[Session], Result], model: Model, options: Options, **
 
 
 def _saved_result(session: Session) -> Result | None:
-    if (saved := session.journal.get("result")) is None:
+    if (saved := session.journal.get(entries.RESULT)) is None:
         return None
     status, stopped, point, objective, bound, total = saved
     return Result(Status(status), Stopped(stopped), point, objective, bound, total, session.budget.stats())
 
 
 def _keep_if_final(result: Result, session: Session) -> None:
-    if result.stopped in (Stopped.DONE, Stopped.POINT_LIMIT) and session.journal.get("result") is None:
+    if result.stopped in (Stopped.DONE, Stopped.POINT_LIMIT) and session.journal.get(entries.RESULT) is None:
         facts = result.status, result.stopped, result.point, result.objective, result.bound, result.count
-        session.journal.keep("result", facts)
+        session.journal.keep(entries.RESULT, facts)
 
 
 @contextlib.contextmanager
@@ -280,13 +272,6 @@ def _working(session: Session) -> Iterator[None]:
         yield
     finally:
         budget.active.reset(token)
-
-
-def _status_so_far(session: Session) -> Status:
-    known = session.known
-    if known.objective is not None and known.objective == known.bound:
-        return Status.OPTIMAL
-    return Status.FEASIBLE if known.points or known.point is not None else Status.UNKNOWN
 
 
 def _tally(session: Session, status: Status, stopped: Stopped) -> Result:
@@ -299,7 +284,7 @@ def _tally(session: Session, status: Status, stopped: Stopped) -> Result:
 def _shown(model: Model, only: Variables | None) -> list[int]:
     """The integer columns whose values tell points apart."""
     if only is None:
-        return [column for column in range(model.size) if model.integer[column]]
+        return model.integers
     places = {name: column for column, name in enumerate(model.names)}
     columns: dict[int, None] = {}
     for item in only if isinstance(only, Iterable) and not isinstance(only, str) else [only]:

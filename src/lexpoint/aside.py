@@ -13,7 +13,7 @@ from lexpoint.budget import Budget
 
 Value = TypeVar("Value")
 
-_POLL_SECONDS = 0.05
+_POLL_SECONDS = 0.05  # Between looks at the budget: too short to be felt.
 _LINGER_SECONDS = 0.01  # A hundred times the cost of starting a thread, yet too short to delay the exit.
 
 _local = threading.local()

@@ -11,9 +11,9 @@ from lexpoint.errors import InputError, UnsupportedError
 from lexpoint.model import Model, Row, terms_of
 from lexpoint.rational import to_text
 
-MAX_COEFFICIENTS = 1_000_000
+MAX_COEFFICIENTS = 1_000_000  # Seconds of work, and far more than can be solved.
 
-_LIGHTEST, _HEAVIEST = 100, 10_000
+_LIGHTEST, _HEAVIEST = 100, 10_000  # The paper's.
 
 
 def market_split(

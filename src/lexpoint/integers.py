@@ -35,10 +35,8 @@ def from_flint(matrix: Any) -> Integers:
 
 def product(left: Integers, right: Integers) -> Integers:
     """A vector or a matrix times a matrix, which never overflows."""
-    if (
-        object not in (left.dtype, right.dtype)
-        and magnitude(left) * magnitude(right) * len(right) < INT64_LIMIT
-    ):
+    is_narrow = object not in (left.dtype, right.dtype)
+    if is_narrow and magnitude(left) * magnitude(right) * len(right) < INT64_LIMIT:
         return left @ right
     rows = from_flint(to_flint(np.atleast_2d(left)) * to_flint(right))
     return rows if left.ndim == 2 else rows[0]

@@ -12,7 +12,7 @@ from lexpoint.errors import LexpointError
 
 Value = TypeVar("Value")
 
-_POLL_SECONDS = 0.05
+_POLL_SECONDS = 0.05  # Between looks at the budget: too short to be felt.
 _PR_SET_PDEATHSIG = 1
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress
+from operator import mul
 from typing import NamedTuple, Protocol, TypeVar
 
 from lexpoint.rational import Rational, quotient, ratio, whole
@@ -61,12 +62,8 @@ def quadratic_value(products: Products, point: Sequence[Rational]) -> Rational:
 
 
 def monomials_value(monomials: Monomials, point: Sequence[Rational]) -> Rational:
-    return whole(
-        sum(
-            coefficient * math.prod(point[j] if value else 1 - point[j] for j, value in factors)
-            for factors, coefficient in monomials.items()
-        )
-    )
+    values = (math.prod(point[j] if bit else 1 - point[j] for j, bit in factors) for factors in monomials)
+    return whole(sum(map(mul, monomials.values(), values)))
 
 
 def outside(value: Rational, lower: Side, upper: Side) -> Rational:
@@ -76,6 +73,11 @@ def outside(value: Rational, lower: Side, upper: Side) -> Rational:
     if upper is not None and value > upper:
         return whole(value - upper)
     return 0
+
+
+def clamp(value: Rational, lower: Side, upper: Side) -> Rational:
+    value = value if upper is None else min(value, upper)
+    return value if lower is None else max(value, lower)
 
 
 def crossed(lower: Side, upper: Side) -> bool:
@@ -128,23 +130,13 @@ class Row(NamedTuple):
 
 
 class Constraint(Protocol):
+    """One that is not a row: see `lexpoint.convex` and `lexpoint.logic`."""
+
     @property
     def name(self) -> str: ...
 
     def excess(self, point: Point) -> Rational:
         """0 exactly if the point satisfies the constraint, else a positive measure of the miss."""
-
-
-class ConvexConstraint(Constraint, Protocol):
-    """A nonlinear constraint with a convex feasible set; see `lexpoint.convex`."""
-
-
-class LogicalConstraint(Constraint, Protocol):
-    """See `lexpoint.logic`, which turns these into rows before any search."""
-
-    @property
-    def kind(self) -> str:
-        """That of its `Violation`."""
 
 
 @dataclass(frozen=True)
@@ -188,8 +180,8 @@ class Model:
     integer: tuple[bool, ...]
     rows: tuple[Row, ...] = ()
     objective: Objective | None = None
-    convex: tuple[ConvexConstraint, ...] = ()
-    logic: tuple[LogicalConstraint, ...] = ()
+    convex: tuple[Constraint, ...] = ()
+    logic: tuple[Constraint, ...] = ()
 
     @property
     def size(self) -> int:
@@ -205,9 +197,37 @@ class Model:
         return tuple(j for j, low in enumerate(self.lower) if low is None or low != self.upper[j])
 
     @cached_property
+    def integers(self) -> list[int]:
+        return list(compress(range(self.size), self.integer))
+
+    @cached_property
+    def free_integers(self) -> list[int]:
+        return [j for j in self.free if self.integer[j]]
+
+    @cached_property
+    def free_reals(self) -> frozenset[int]:
+        return frozenset(self.free).difference(self.integers)
+
+    @property
     def is_mixed(self) -> bool:
-        """Whether a continuous variable is free to move."""
-        return not all(self.integer[j] for j in self.free)
+        return bool(self.free_reals)
+
+    @property
+    def is_linear(self) -> bool:
+        return not self.convex and (self.objective is None or self.objective.is_linear)
+
+    @property
+    def gains(self) -> Terms:
+        """The linear part of the objective, as a form to maximise."""
+        objective = self.objective or Objective()
+        return {j: cost if objective.maximize else -cost for j, cost in objective.terms.items()}
+
+    def is_open(self, column: int) -> bool:
+        return self.lower[column] is None or self.upper[column] is None
+
+    def clamped(self, point: Sequence[Rational] | None = None) -> Point:
+        """The nearest point within the bounds; by default, to the origin."""
+        return tuple(map(clamp, [0] * self.size if point is None else point, self.lower, self.upper))
 
     def with_rows(self, *rows: Row) -> "Model":
         return replace(self, rows=self.rows + rows)
@@ -237,12 +257,9 @@ class Model:
             check()
             if amount := outside(value_of(row.terms, point), row.lower, row.upper):
                 yield Violation("row", row.name or f"r{number}", amount)
-        for constraint in self.convex:
+        for constraint in (*self.convex, *self.logic):
             if amount := constraint.excess(point):
-                yield Violation("convex", constraint.name, amount)
-        for logical in self.logic:
-            if amount := logical.excess(point):
-                yield Violation(logical.kind, logical.name, amount)
+                yield Violation(getattr(constraint, "kind", "convex"), constraint.name, amount)
 
     def contains(self, point: Point, check: Callable[[], None] = lambda: None) -> bool:
         return next(self.violations(point, check), None) is None

@@ -6,11 +6,11 @@ from dataclasses import replace
 from typing import Any
 
 from lexpoint import arrays
-from lexpoint.convex.algebra import Affine, combine, identity
 from lexpoint.convex.constraints import ConeRow, Sublevel, quadratic_row, require_convex
+from lexpoint.convex.forms import Affine, combine, identity
 from lexpoint.convex.functions import Function
 from lexpoint.errors import InputError
-from lexpoint.model import ConvexConstraint, Model, Objective, Terms, shifted, terms_of
+from lexpoint.model import Constraint, Model, Objective, Terms, shifted, terms_of
 
 
 class Quadratic:
@@ -38,7 +38,7 @@ class Quadratic:
         self._sides = arrays.side(lower, -math.inf, "lower"), arrays.side(upper, math.inf, "upper")
         self._name = name
 
-    def _constraint(self, name: str, variables: Model) -> ConvexConstraint:
+    def _constraint(self, name: str, variables: Model) -> Constraint:
         lower, upper = shifted(*self._sides, -self._constant)
         return quadratic_row(self._terms, self._products, lower, upper, self._name or name)
 
@@ -65,7 +65,7 @@ class Cone:
         limit = Affine(_linear_part(c, columns, "A"), arrays.number(d, "d"))
         self._row = ConeRow(tuple(map(Affine, rows, shifts)), limit, name)
 
-    def _constraint(self, name: str, variables: Model) -> ConvexConstraint:
+    def _constraint(self, name: str, variables: Model) -> Constraint:
         return replace(self._row, name=self._row.name or name)
 
 
@@ -103,7 +103,7 @@ class Convex:
             self._function, arguments, variables, self._tolerance, self._exact, self._name or name
         )
 
-    def _constraint(self, name: str, variables: Model) -> ConvexConstraint:
+    def _constraint(self, name: str, variables: Model) -> Constraint:
         function = self._over(name, variables)
         return Sublevel(Objective(constant=-self._upper, function=function), function.name)
 

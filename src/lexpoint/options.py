@@ -14,7 +14,7 @@ from lexpoint.errors import InputError, UnsupportedError
 from lexpoint.rational import Rational, exact, quoted
 from lexpoint.result import Progress
 
-MOST_THREADS = 4096
+MOST_THREADS = 4096  # More than any machine has cores, so surely a slip.
 
 
 class Keywords(TypedDict, total=False):
@@ -54,9 +54,8 @@ class Options:
     def __post_init__(self) -> None:
         whole_number("threads", self.threads, 1, MOST_THREADS)
         whole_number("seed", self.seed, None)
-        if self.time_limit is not None and not (
-            isinstance(self.time_limit, numbers.Real) and 0 <= float(self.time_limit) <= math.inf
-        ):
+        is_seconds = isinstance(self.time_limit, numbers.Real) and 0 <= float(self.time_limit) <= math.inf
+        if self.time_limit is not None and not is_seconds:
             raise InputError(f"time_limit must be a number of seconds, at least 0, not {self.time_limit!r}")
         _choice("method", self.method, "auto", "paper")
         _choice("lp", self.lp, "highs", "self-dual")
@@ -69,9 +68,11 @@ class Options:
         self._check_long_run()
 
     def _check_long_run(self) -> None:
-        if self.checkpoint is not None and not (
-            isinstance(self.checkpoint, str | os.PathLike) and os.fspath(self.checkpoint) not in ("", "-")
-        ):
+        is_file = isinstance(self.checkpoint, str | os.PathLike) and os.fspath(self.checkpoint) not in (
+            "",
+            "-",
+        )
+        if self.checkpoint is not None and not is_file:
             raise InputError(f"checkpoint must be the name of a file, not {self.checkpoint!r}")
         if self.scheduler is not None and not (isinstance(self.scheduler, str) and self.scheduler):
             raise InputError(f"scheduler must be an address or 'local', not {self.scheduler!r}")

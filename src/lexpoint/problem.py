@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 from lexpoint import arrays
 from lexpoint.arrays import Matrix
 from lexpoint.errors import InputError
-from lexpoint.logic.constraints import with_semi
+from lexpoint.logic.kinds import with_semi
 from lexpoint.model import Model, Objective, Row, Sides, terms_of
 from lexpoint.nonlinear import Cone, Convex, Quadratic, constraints_of, objective_of
 from lexpoint.rational import Rational, quoted

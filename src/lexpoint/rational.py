@@ -12,8 +12,8 @@ from lexpoint.errors import InputError, UnsupportedError
 Rational = int | Fraction
 """An exact number. Whole values are always `int`."""
 
-MAX_DIGITS = 100_000
-MAX_EXPONENT = 10_000
+MAX_DIGITS = 100_000  # Converting takes time that grows with the square of the digits.
+MAX_EXPONENT = 10_000  # So that a short word cannot stand for a huge number.
 
 _SHORT = 600  # Python's own limit on integer text can be set as low as 640 digits.
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?([0-9]+))?")

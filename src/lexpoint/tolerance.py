@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from lexpoint.convex.constraints import ConeRow, QuadraticRow, Sublevel
-from lexpoint.logic.constraints import Indicator, ProductRow
+from lexpoint.logic.kinds import Indicator, ProductRow
 from lexpoint.model import Model, Row
 from lexpoint.rational import Rational, whole
 

@@ -11,9 +11,8 @@ import numpy as np
 
 from lexpoint import arrays
 from lexpoint.bridges.common import Gap, solve_within, to_float
-from lexpoint.convex import negated, require_convex
-from lexpoint.convex.algebra import Affine, combine
-from lexpoint.convex.constraints import ConeRow
+from lexpoint.convex.constraints import ConeRow, negated, require_convex
+from lexpoint.convex.forms import Affine, combine
 from lexpoint.errors import InputError, UnsupportedError
 from lexpoint.extras import require
 from lexpoint.model import Model, Objective, Side, intersection, terms_of

@@ -11,7 +11,7 @@ from lexpoint.bridges.common import Gap, solve_within, to_float
 from lexpoint.errors import InputError
 from lexpoint.extras import require
 from lexpoint.formats.text import display_name
-from lexpoint.logic.constraints import Sos
+from lexpoint.logic.kinds import Sos
 from lexpoint.model import Model, Objective, Point, Row, Terms, dot
 from lexpoint.problem import Problem, read_names
 from lexpoint.result import Result, Status, Stopped

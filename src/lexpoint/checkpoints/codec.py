@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from lexpoint.convex.algebra import Affine
 from lexpoint.convex.constraints import ConeRow, QuadraticRow, Sublevel
+from lexpoint.convex.forms import Affine
 from lexpoint.errors import UnsupportedError
 from lexpoint.frame import Frame
-from lexpoint.logic.constraints import Indicator, ProductRow, Semi, Sos
+from lexpoint.logic.kinds import Indicator, ProductRow, Semi, Sos
 from lexpoint.model import Model, Objective, Row
 from lexpoint.rational import ratio
 
-_LARGEST_PLAIN = 2**53
+_LARGEST_PLAIN = 2**53  # Other readers of JSON would round a larger integer.
 _RECORDS: dict[str, tuple[type, str]] = {
     "model": (Model, "names lower upper integer rows objective convex"),
     "row": (Row, "terms lower upper name"),

@@ -10,15 +10,16 @@ from collections.abc import Iterator
 from typing import Any
 
 from lexpoint.checkpoints.codec import canonical, decode, digest, encode, fingerprint
+from lexpoint.checkpoints.entries import RESULT, from_version_1
 from lexpoint.checkpoints.journal import Journal, Output
 from lexpoint.errors import InputError, InputWarning
 from lexpoint.formats.output import replacing
 from lexpoint.formats.text import display_name
 from lexpoint.model import Model
 
-_FORMAT, _VERSION = "lexpoint checkpoint", 1
-_SHORTEST_GAP, _LONGEST_GAP = 1.0, 60.0
-_GAP_PER_SAVE = 150  # In units of the time that the last save took.
+_FORMAT, _VERSION = "lexpoint checkpoint", 2
+_SHORTEST_GAP, _LONGEST_GAP = 1.0, 60.0  # Seconds between saves: the most that a killed run loses.
+_GAP_PER_SAVE = 150  # Times as long as the last save took, so that saving costs under 1%.
 
 
 class Checkpoint(Journal):
@@ -32,7 +33,7 @@ class Checkpoint(Journal):
             "problem": fingerprint(model),
             "question": {name: encode(value) for name, value in question.items() if value is not None},
         }
-        self._entries: dict[str, Any] = {}
+        super().__init__()
         self._started = time.monotonic()
         self._due = self._started + _SHORTEST_GAP
         with contextlib.ExitStack() as stack:
@@ -45,9 +46,6 @@ class Checkpoint(Journal):
                 self._save()
             self._lock = stack.pop_all()
 
-    def get(self, name: str) -> Any:
-        return self._entries.get(name)
-
     def note(self, name: str, value: object) -> None:
         if value is None:
             self._entries.pop(name, None)
@@ -58,8 +56,8 @@ class Checkpoint(Journal):
         self.note(name, value)
         self._kept = self._state()
 
-    def name_for(self, kind: str, model: Model) -> str:
-        return f"{kind} {fingerprint(model)}"
+    def key_of(self, model: Model) -> str:
+        return fingerprint(model)
 
     def tick(self) -> None:
         if (began := time.monotonic()) >= self._due:
@@ -75,7 +73,7 @@ class Checkpoint(Journal):
 
     def _state(self) -> tuple[dict[str, Any], int]:
         entries = self._entries
-        kept = {"result": entries["result"]} if "result" in entries else dict(entries)
+        kept: dict[str, Any] = {RESULT: entries[RESULT]} if RESULT in entries else dict(entries)
         return kept, self._output.size if self._output else 0
 
     def _save_changes(self) -> None:
@@ -100,11 +98,13 @@ class Checkpoint(Journal):
 
     def _load(self) -> None:
         try:
-            content = self._content()
+            version, content = self._content()
             for subject, ours in self._identity.items():
                 if content[subject] != ours:
                     raise self._refusal(f"is the checkpoint of another {subject}")
             self._entries = {name: decode(data) for name, data in content["entries"].items()}
+            if version == 1:
+                self._entries = {name: from_version_1(name, value) for name, value in self._entries.items()}
             mark = content["output"]
         except OSError as error:
             raise InputError(f"{self._name}: cannot be read: {str(error.strerror).lower()}") from None
@@ -115,15 +115,15 @@ class Checkpoint(Journal):
         if self._output:
             self._output.rewind(*mark)
 
-    def _content(self) -> Any:
+    def _content(self) -> tuple[int, Any]:
         with open(self._path, "rb") as file:
             document = json.load(file)
         if document["format"] == _FORMAT and document["version"] > _VERSION:
             raise self._refusal("was written by a later release of lexpoint")
-        heading = document["format"], document["version"], document["checksum"]
-        if heading != (_FORMAT, _VERSION, digest(document["content"])):
+        heading = document["format"], document["checksum"]
+        if heading != (_FORMAT, digest(document["content"])) or document["version"] not in (1, _VERSION):
             raise ValueError
-        return document["content"]
+        return document["version"], document["content"]
 
     def _refusal(self, reason: str) -> InputError:
         return InputError(f"{self._name}: {reason}; name another file, or delete this one to start afresh")

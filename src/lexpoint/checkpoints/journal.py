@@ -2,6 +2,7 @@
 
 from typing import Any, Protocol
 
+from lexpoint.checkpoints.entries import Entry, Value
 from lexpoint.model import Model
 
 
@@ -27,18 +28,25 @@ class Journal:
 
     is_kept = False
 
-    def get(self, name: str) -> Any:
-        return None
+    def __init__(self) -> None:
+        self._entries: dict[str, Any] = {}
 
-    def note(self, name: str, value: object) -> None:
+    def get(self, name: Entry[Value]) -> Value | None:
+        return self._entries.get(name)
+
+    def note(self, name: Entry[Value], value: Value | None) -> None:
         """Enter something that is true only together with what follows."""
 
-    def keep(self, name: str, value: object) -> None:
+    def keep(self, name: Entry[Value], value: Value | None) -> None:
         """Enter something, and declare that the entries agree with each other and with the output."""
 
-    def name_for(self, kind: str, model: Model) -> str:
-        """The name of an entry that is a fact about this model."""
-        return kind
+    def endings(self, start: str) -> list[str]:
+        """The rest of each name that starts so."""
+        return [name.removeprefix(start) for name in self._entries if name.startswith(start)]
+
+    def key_of(self, model: Model) -> str:
+        """For the names of the entries that are facts about this model."""
+        return ""
 
     def tick(self) -> None:
         """Save, if it is time."""

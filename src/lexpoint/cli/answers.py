@@ -11,7 +11,7 @@ from lexpoint.model import Model
 from lexpoint.rational import Rational, to_text
 from lexpoint.result import Result, Status, Stopped
 
-_SHOWN_DIGITS = 12
+_SHOWN_DIGITS = 12  # More than other solvers are right to, and still easy to read.
 
 
 def result_lines(kind: str, result: Result, model: Model) -> Iterator[str]:

@@ -6,9 +6,9 @@ from typing import Annotated, NamedTuple
 from typer import Argument
 
 from lexpoint.cli.answers import readable
+from lexpoint.cli.flags import ModelFile, Shared, Tolerance
+from lexpoint.cli.invocation import running
 from lexpoint.cli.messages import Exit, printable
-from lexpoint.cli.options import ModelFile, Shared, Tolerance
-from lexpoint.cli.session import running
 from lexpoint.cli.signals import interruptible
 from lexpoint.errors import InputError
 from lexpoint.formats import read_solutions

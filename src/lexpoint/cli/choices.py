@@ -15,7 +15,7 @@ from lexpoint.tables.table import Table
 Choice = Sequence[int]
 """Indices into a table's items, ascending."""
 
-_WIDEST_CELL = 48
+_WIDEST_CELL = 48  # A long description leaves room for the amounts.
 
 
 class Presenter:

@@ -8,9 +8,9 @@ from typing import Annotated
 from typer import Argument, Option
 
 from lexpoint import generate
+from lexpoint.cli.flags import Shared
+from lexpoint.cli.invocation import Session, running
 from lexpoint.cli.messages import Exit
-from lexpoint.cli.options import Shared
-from lexpoint.cli.session import Session, running
 from lexpoint.cli.signals import interruptible
 from lexpoint.cli.sink import Sink
 from lexpoint.errors import InputError, UnsupportedError

@@ -13,10 +13,10 @@ from lexpoint.result import Progress
 if TYPE_CHECKING:
     from rich.live import Live
 
-_SILENT_SECONDS = 1.0
-_FIRST_LOG_SECONDS = 2.0
-_LONGEST_LOG_GAP = 600.0
-_REDRAW_SECONDS = 0.1
+_SILENT_SECONDS = 1.0  # A quicker answer needs no sign of life.
+_FIRST_LOG_SECONDS = 2.0  # Likewise, and a log line cannot be erased.
+_LONGEST_LOG_GAP = 600.0  # A longer silence looks like a hang.
+_REDRAW_SECONDS = 0.1  # A person reads no faster.
 _YEAR = 365.25 * 86400
 _UNITS = ((_YEAR, "years"), (86400, "days"), (3600, "hours"), (60, "minutes"))
 

@@ -8,8 +8,7 @@ from typer import Option
 import lexpoint
 from lexpoint.budget import Halt
 from lexpoint.cli.answers import header_lines, result_lines
-from lexpoint.cli.listing import write_listing
-from lexpoint.cli.options import (
+from lexpoint.cli.flags import (
     Limit,
     LongRun,
     ModelFile,
@@ -20,7 +19,8 @@ from lexpoint.cli.options import (
     parse_names,
     parse_start,
 )
-from lexpoint.cli.session import EXIT_CODES, REASONS, UNREAD, Session, running
+from lexpoint.cli.invocation import EXIT_CODES, REASONS, UNREAD, Session, running
+from lexpoint.cli.point_lines import write_listing
 from lexpoint.cli.sink import Sink, refuse_overwriting
 from lexpoint.errors import InputError
 from lexpoint.model import Model

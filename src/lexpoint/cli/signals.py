@@ -13,7 +13,7 @@ from lexpoint.cli.messages import Exit
 _ECHO_SECONDS = 0.1
 """A signal this soon after the first is the same request: `timeout` signals both the child and its group."""
 
-_POLL_SECONDS = 0.1
+_POLL_SECONDS = 0.1  # Between looks at the budget: too short to be felt.
 
 
 @contextmanager

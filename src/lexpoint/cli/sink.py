@@ -14,8 +14,8 @@ from lexpoint.formats.output import write_lines
 
 _STANDARD_INPUT, _STANDARD_OUTPUT = 0, 1
 _FLAGS = os.O_WRONLY | os.O_CREAT | getattr(os, "O_BINARY", 0)
-_SEALED_BYTES = 1 << 16
-_POLL_SECONDS = 0.1
+_SEALED_BYTES = 1 << 16  # Part of the checkpoint format.
+_POLL_SECONDS = 0.1  # Between looks at the budget: too short to be felt.
 _GRACE_SECONDS = 0.5
 """How long a slow reader has, once the budget has ended, to take what is known."""
 

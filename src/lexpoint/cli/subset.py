@@ -12,8 +12,8 @@ import lexpoint
 from lexpoint.budget import Halt
 from lexpoint.cli.answers import header_lines, result_object
 from lexpoint.cli.choices import Choice, Presenter
-from lexpoint.cli.options import Limit, Search, Shared, parse_range
-from lexpoint.cli.session import EXIT_CODES, REASONS, Session, running
+from lexpoint.cli.flags import Limit, Search, Shared, parse_range
+from lexpoint.cli.invocation import EXIT_CODES, REASONS, Session, running
 from lexpoint.cli.signals import interruptible
 from lexpoint.cli.sink import Sink, joined
 from lexpoint.errors import InputError

@@ -8,9 +8,9 @@ from typer import Option
 
 from lexpoint.budget import Halt
 from lexpoint.cli.answers import result_lines, result_object
+from lexpoint.cli.flags import ModelFile, Search, Shared, Start, parse_start
+from lexpoint.cli.invocation import EXIT_CODES, UNREAD, running
 from lexpoint.cli.messages import printable
-from lexpoint.cli.options import ModelFile, Search, Shared, Start, parse_start
-from lexpoint.cli.session import EXIT_CODES, UNREAD, running
 from lexpoint.cli.signals import interruptible
 from lexpoint.cli.sink import Sink, joined
 from lexpoint.formats.solutions import to_json
@@ -41,7 +41,7 @@ def trace(
     Example:
       lexpoint trace model.lp --start 1,0,-2 --plot path.png
     """
-    from lexpoint.method.walk import iterates
+    from lexpoint.method.descent import iterates
 
     kind, first = shared.output_kind("text"), parse_start(start)
     with running(shared) as session:

@@ -6,12 +6,12 @@ from dataclasses import replace
 from fractions import Fraction
 
 from lexpoint.budget import Budget, Halt
-from lexpoint.convex.algebra import Affine, absolute, blend, mean, towards
 from lexpoint.convex.constraints import Sublevel, closed, functions, negated, shapes
 from lexpoint.convex.continuous import best_point, deep_points, least_value, real, roundings
-from lexpoint.convex.elimination import eliminate
+from lexpoint.convex.forms import Affine, absolute, blend, mean, towards
 from lexpoint.convex.pacing import paced
 from lexpoint.convex.recession import Horizon, horizon
+from lexpoint.convex.substitution import eliminate
 from lexpoint.model import Model, Objective, Point, Row, outside
 from lexpoint.rational import Rational, whole
 from lexpoint.result import Stopped
@@ -67,7 +67,7 @@ def can_open(model: Model, gaps: Sequence[Affine], budget: Budget) -> bool:
 
 
 def _completed(model: Model, point: Point, budget: Budget) -> Point | None:
-    values = [(j, point[j]) for j in range(model.size) if model.integer[j]]
+    values = [(j, point[j]) for j in model.integers]
     if any(outside(value, model.lower[j], model.upper[j]) for j, value in values):
         return None
     return _decide(real(model).with_bounds({j: (value, value) for j, value in values}), _DEPTH, budget)

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lexpoint.budget import Budget
-from lexpoint.convex.algebra import Affine, clamp, hessian, rounded
 from lexpoint.convex.constraints import ConeRow, Shape, shapes
+from lexpoint.convex.forms import Affine, hessian, rounded
 from lexpoint.convex.functions import Floats
 from lexpoint.convex.pacing import interruptibly, paced
 from lexpoint.model import Model, Objective, Point, Row, bound_rows
@@ -70,7 +70,7 @@ class Conic:
                 values = self._solve(objective or Objective({self._size: -1}), equations, sides)
         except OverflowError:
             return None
-        return None if values is None else clamp([rounded(value) for value in values[:-1]], linear)
+        return None if values is None else linear.clamped([rounded(value) for value in values[:-1]])
 
     def _solve(self, objective: Objective, equations: list[_Form], sides: list[_Form]) -> list[float] | None:
         from lexpoint.linear import interior

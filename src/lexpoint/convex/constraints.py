@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import cast
 
-from lexpoint.convex.algebra import (
+from lexpoint.convex.convexity import is_convex
+from lexpoint.convex.forms import (
     Affine,
     blend,
     combine,
@@ -16,7 +17,6 @@ from lexpoint.convex.algebra import (
     substitute_polynomial,
     whole_vectors,
 )
-from lexpoint.convex.convexity import is_convex
 from lexpoint.convex.functions import Function
 from lexpoint.convex.pacing import paced
 from lexpoint.errors import UnsupportedError

@@ -9,13 +9,13 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from lexpoint.budget import Budget
-from lexpoint.convex.algebra import Affine, absolute, blend, clamp, gradient, square_root, total_size, towards
 from lexpoint.convex.conic import Conic
 from lexpoint.convex.constraints import Shape, Sublevel, functions, shapes
-from lexpoint.convex.elimination import eliminate
+from lexpoint.convex.forms import Affine, absolute, blend, gradient, square_root, total_size, towards
 from lexpoint.convex.pacing import paced
 from lexpoint.convex.relaxation import Relaxation
 from lexpoint.convex.smooth import Smooth
+from lexpoint.convex.substitution import eliminate
 from lexpoint.model import Model, Objective, Point, Row, Terms, bound_rows, dot
 from lexpoint.rational import Rational, ratio, whole
 
@@ -38,7 +38,7 @@ def real(model: Model) -> Model:
 def best_point(model: Model, budget: Budget) -> Point | None:
     """The best point that could be found. None does not prove that there is none."""
     if not model.free:
-        return _best(model, [clamp((0,) * model.size, model)])
+        return _best(model, [model.clamped()])
     if len(model.free) == 1 and not _rests_on_function(model):
         return _best(model, _on_line(model))
     inner = next(filter(model.contains, deep_points(model, budget)), None)
@@ -128,7 +128,7 @@ def _best(model: Model, points: Iterable[Point | None]) -> Point | None:
 def _on_line(model: Model) -> Iterator[Point]:
     """With one free variable: each end that its interval can have, and each vertex of a parabola."""
     (column,) = model.free
-    origin = clamp((0,) * model.size, model)
+    origin = model.clamped()
     ends = [origin[column], model.lower[column], model.upper[column]]
     for polynomial in filter(None, (model.objective, *(shape.quadric for shape in paced(shapes(model))))):
         square, slope = polynomial.products.get((column, column), 0), polynomial.terms.get(column, 0)
@@ -149,7 +149,7 @@ def _guess(model: Model, budget: Budget) -> Point | None:
 
 def _snapped(model: Model, guess: Point | None, budget: Budget) -> Iterator[Point]:
     """Exact points near a guess, simple ones first, also on the face of the rows that it seems to touch."""
-    guess = guess or clamp((0,) * model.size, model)
+    guess = guess or model.clamped()
     faces: list[list[Row]] = []
     for gap in _GAPS:
         if (touched := list(_touched(model, guess, gap))) not in faces:
@@ -175,7 +175,7 @@ def _on_face(face: Model, guess: Point, budget: Budget) -> Iterator[Point]:
         slopes = (slope for slope in gradient(objective).values() if slope.terms)
         flat = replace(reduced.model, objective=None).with_rows(*(slope.between(0, 0) for slope in slopes))
         yield from map(reduced.lift, _on_face(flat, guess, budget))
-    yield from (reduced.lift(clamp(simple, reduced.model)) for simple in roundings(guess))
+    yield from (reduced.lift(reduced.model.clamped(simple)) for simple in roundings(guess))
     if objective and objective.is_linear and objective.terms and len(reduced.model.free) <= _FEW:
         yield from map(reduced.lift, _contacts(reduced.model, objective.terms, guess, budget))
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from lexpoint import integers
-from lexpoint.convex.algebra import combine, dense, hessian, total_size, whole_vectors
+from lexpoint.convex.forms import combine, dense, hessian, total_size, whole_vectors
 from lexpoint.convex.pacing import exact_work, interruptibly, paced
 from lexpoint.integers import Integers, magnitude, to_flint
 from lexpoint.model import Products, Terms

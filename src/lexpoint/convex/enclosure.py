@@ -4,13 +4,13 @@ import math
 from collections.abc import Sequence
 
 from lexpoint.budget import Budget
-from lexpoint.convex.algebra import Affine, identity
 from lexpoint.convex.continuous import real
-from lexpoint.convex.elimination import eliminate, narrowed, projected
 from lexpoint.convex.extent import convex_quadrics, extent
+from lexpoint.convex.forms import Affine, identity
 from lexpoint.convex.pacing import paced
 from lexpoint.convex.recession import direction, horizon
 from lexpoint.convex.relaxation import Relaxation
+from lexpoint.convex.substitution import eliminate, narrowed, projected
 from lexpoint.errors import UnsupportedError
 from lexpoint.model import Model, Side, Sides
 from lexpoint.rational import quoted, ratio
@@ -22,23 +22,19 @@ class OpenVariableError(UnsupportedError):
     """No bound could be derived for an integer variable of a convex model."""
 
 
-def is_open(model: Model, column: int) -> bool:
-    return model.lower[column] is None or model.upper[column] is None
-
-
 def enclose(model: Model, budget: Budget) -> Model | None:
     """The model with finite bounds on every integer variable; None if it is proved empty.
 
     The bounds are implied by the constraints. Continuous variables keep theirs, and may stay open.
     """
-    integers = [j for j in range(model.size) if model.integer[j]]
-    if not any(is_open(model, j) for j in integers):
+    integers = model.integers
+    if not any(model.is_open(j) for j in integers):
         return model
     core = projected(model, budget)
     if core is None or (core := bounded(core, integers, budget)) is None:
         return None
     for j in integers:
-        if is_open(core, j):
+        if core.is_open(j):
             side = "lower" if core.lower[j] is None else "upper"
             raise OpenVariableError(
                 f"no {side} bound on {quoted(model.names[j])} follows from the constraints; "
@@ -51,7 +47,7 @@ def bounded(model: Model, columns: Sequence[int], budget: Budget) -> Model | Non
     """The model with the missing bounds of these columns derived, where they can be; None if empty."""
     result: Model | None = model
     for derive in (_by_quadrics, _by_quadrics_on_equations, _by_cuts, _by_asymptotes):
-        if result and (missing := [j for j in columns if is_open(result, j)]):
+        if result and (missing := [j for j in columns if result.is_open(j)]):
             result = derive(result, missing, budget)
     return result
 

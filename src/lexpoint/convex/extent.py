@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from operator import mul
 from typing import NamedTuple
 
-from lexpoint.convex.algebra import Affine, blend, dense, expand, hessian, square_root, whole_vectors
 from lexpoint.convex.constraints import Sublevel, shapes
+from lexpoint.convex.forms import Affine, blend, dense, expand, hessian, square_root, whole_vectors
 from lexpoint.convex.pacing import exact_work, interruptibly, paced
 from lexpoint.integers import Integers, independent, magnitude, narrowed, to_flint
 from lexpoint.model import Model, Objective, Products, Sides, Terms

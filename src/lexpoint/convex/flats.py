@@ -3,9 +3,9 @@
 Tangents approach a set that has no interior, or a paraboloid that is written as a cone, and never reach it.
 """
 
-from lexpoint.convex.algebra import gradient
 from lexpoint.convex.constraints import ConeRow, Shape, Sublevel
 from lexpoint.convex.extent import extent
+from lexpoint.convex.forms import gradient
 from lexpoint.model import Model, Row
 
 _CONTRADICTION = Row({}, 1, None)

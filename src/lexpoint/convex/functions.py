@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexpoint import arrays
-from lexpoint.convex.algebra import Affine, absolute, blend, clamp, rounded
+from lexpoint.convex.forms import Affine, absolute, blend, rounded
 from lexpoint.errors import InputError
 from lexpoint.model import Model, Point, Terms, intersection
 from lexpoint.rational import Rational, quoted, to_text
@@ -59,7 +59,7 @@ class Function:
         """The value and the slopes at some values of the arguments, quickly and in floats."""
         within = np.clip(inputs, *self._float_bounds)
         if self.exact:
-            answer = self._evaluate(clamp(list(map(rounded, within)), self.domain))
+            answer = self._evaluate(self.domain.clamped(list(map(rounded, within))))
             value, slopes = float(answer[0]), np.array(answer[1], dtype=float)
         else:
             raw = self.function(within.copy())
@@ -77,7 +77,7 @@ class Function:
         return np.array(lower, dtype=float), np.array(upper, dtype=float)
 
     def _inputs(self, point: Point) -> Point:
-        return clamp([form.value(point) for form in self.arguments], self.domain)
+        return self.domain.clamped([form.value(point) for form in self.arguments])
 
     def _evaluate(self, inputs: Point) -> tuple[Rational, list[Rational]]:
         answer = self.function(np.array(inputs, dtype=object if self.exact else np.float64))

@@ -16,8 +16,8 @@ import numpy as np
 from flint import fmpz
 
 from lexpoint.budget import Budget
-from lexpoint.convex.algebra import Affine, columns_of, dense, whole_vectors
 from lexpoint.convex.extent import convex_quadrics, extent
+from lexpoint.convex.forms import Affine, columns_of, dense, whole_vectors
 from lexpoint.convex.functions import Floats
 from lexpoint.convex.pacing import ENTRIES, paced, product
 from lexpoint.integers import Integers, magnitude, narrowed

@@ -5,10 +5,10 @@ from dataclasses import replace
 from fractions import Fraction
 
 from lexpoint.budget import Budget
-from lexpoint.convex.algebra import Affine, columns_of, whole_vectors
 from lexpoint.convex.constraints import Sublevel
 from lexpoint.convex.continuous import best_point, is_close_to, least_value, real
-from lexpoint.convex.elimination import eliminate
+from lexpoint.convex.forms import Affine, columns_of, whole_vectors
+from lexpoint.convex.substitution import eliminate
 from lexpoint.model import Model, Objective
 from lexpoint.rational import Rational, common_divisor, ratio, whole
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from lexpoint.budget import Budget
-from lexpoint.convex.algebra import Affine, blend, combine, hessian
 from lexpoint.convex.constraints import ConeRow, Shape, Sublevel, function_of, shapes
 from lexpoint.convex.continuous import best_point
-from lexpoint.convex.elimination import eliminate
+from lexpoint.convex.forms import Affine, blend, combine, hessian
 from lexpoint.convex.pacing import paced
+from lexpoint.convex.substitution import eliminate
 from lexpoint.linear import LinearProgram, Ray
 from lexpoint.model import Model, Objective, Point, Row, Terms, bound_rows, dot
 from lexpoint.rational import ratio, whole_numbers

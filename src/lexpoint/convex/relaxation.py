@@ -5,10 +5,9 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 from lexpoint.budget import Budget
-from lexpoint.convex.algebra import clamp, combine, rounded, total_size
 from lexpoint.convex.conic import Conic
 from lexpoint.convex.constraints import ConeRow, functions, shapes
-from lexpoint.convex.elimination import continuous_columns
+from lexpoint.convex.forms import combine, rounded, total_size
 from lexpoint.convex.pacing import paced
 from lexpoint.convex.smooth import Smooth
 from lexpoint.linear import LinearProgram, Ray
@@ -38,7 +37,7 @@ class Relaxation:
         self._linear = model.with_rows(*limits)
         self._guide = (Smooth if functions(model) else Conic)(model, budget)
         self._cuts: list[Row] = []
-        self._anchor = clamp((0,) * model.size, model)  # The latest point that seemed near the set.
+        self._anchor = model.clamped()  # The latest point that seemed near the set.
         self.vertex: Point | None = None  # Where `refine` last found the linear maximum.
         self._start()
 
@@ -71,7 +70,7 @@ class Relaxation:
         if bound <= (-math.inf if guess is None else dot(terms, guess) + _NEAR * total_size(terms.values())):
             return bound
         floors: list[int] = []
-        patience = 1 + 2 * len(continuous_columns(self._box))
+        patience = 1 + 2 * len(self._box.free_reals)
 
         def stalls(value: Rational) -> bool:
             floors.append(math.floor(value))
@@ -114,7 +113,7 @@ class Relaxation:
         return bound
 
     def _tangents(self, point: Sequence[Rational]) -> list[Row]:
-        within = clamp([rounded(value) for value in point], self._box)
+        within = self._box.clamped([rounded(value) for value in point])
         return [shape.cut(within, self._box) for shape in paced(self._shapes)]
 
     def _blocking(self, direction: Point) -> list[Row]:

@@ -10,7 +10,7 @@ from operator import mul
 from typing import NamedTuple
 
 from lexpoint.budget import Budget
-from lexpoint.convex.algebra import Affine
+from lexpoint.convex.forms import Affine
 from lexpoint.convex.hull import complements
 from lexpoint.integers import Integers
 from lexpoint.model import Model, Row

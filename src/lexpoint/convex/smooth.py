@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from lexpoint.budget import Budget
-from lexpoint.convex.algebra import Affine, clamp, hessian, rounded
 from lexpoint.convex.constraints import ConeRow, Shape, function_of, shapes
+from lexpoint.convex.forms import Affine, hessian, rounded
 from lexpoint.convex.functions import Floats
 from lexpoint.convex.pacing import paced
 from lexpoint.model import Model, Objective, Point
@@ -47,7 +47,7 @@ class Smooth:
                 values = self._solve(linear, objective)
         except OverflowError:
             return None
-        return None if values is None else clamp([rounded(value) for value in values[:-1]], linear)
+        return None if values is None else linear.clamped([rounded(value) for value in values[:-1]])
 
     def _solve(self, linear: Model, objective: Objective | None) -> Floats | None:
         lower = [-np.inf if side is None else side for side in linear.lower] + [0 if objective else -np.inf]

@@ -4,7 +4,7 @@ import math
 
 from lexpoint.errors import InputError
 from lexpoint.formats.source import Extended
-from lexpoint.model import ConvexConstraint, Model, Objective, Products, Row, Side, Terms, nonzero
+from lexpoint.model import Constraint, Model, Objective, Products, Row, Side, Terms, nonzero
 from lexpoint.rational import Rational, whole
 
 
@@ -29,7 +29,7 @@ class Draft:
         self.upper: dict[int, Side] = {}
         self.integer: set[int] = set()
         self.rows: list[Row] = []
-        self.convex: list[ConvexConstraint] = []
+        self.convex: list[Constraint] = []
         self.objective: Objective | None = None
 
     def column(self, name: str) -> int:
@@ -37,7 +37,7 @@ class Draft:
 
     def add_row(self, terms: Terms, products: Products, lower: Side, upper: Side, name: str) -> None:
         if products and (products := nonzero(products)) and (lower, upper) != (None, None):
-            from lexpoint.convex import quadratic_row
+            from lexpoint.convex.constraints import quadratic_row
 
             self.convex.append(quadratic_row(nonzero(terms), products, lower, upper, name))
         else:
@@ -46,7 +46,7 @@ class Draft:
     def set_objective(self, terms: Terms, products: Products, constant: Rational, maximize: bool) -> None:
         self.objective = Objective(nonzero(terms), whole(constant), maximize, nonzero(products))
         if self.objective.products:
-            from lexpoint.convex import require_convex
+            from lexpoint.convex.constraints import require_convex
 
             require_convex(self.objective)
 

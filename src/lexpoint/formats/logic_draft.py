@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from lexpoint.errors import InputError, UnsupportedError
 from lexpoint.formats.source import Extended, Source
-from lexpoint.logic.constraints import Indicator, Sos, with_semi
+from lexpoint.logic.kinds import Indicator, Sos, with_semi
 from lexpoint.model import Model, Row, intersection, outside
 from lexpoint.rational import Rational, common_divisor, quoted, whole
 

@@ -8,7 +8,7 @@ from itertools import chain, islice
 from lexpoint.errors import InputError, UnsupportedError
 from lexpoint.formats.matrix import numbered_names
 from lexpoint.formats.source import OPENING_LENGTH, Source, declared, first_lines
-from lexpoint.logic.constraints import ProductRow
+from lexpoint.logic.kinds import ProductRow
 from lexpoint.model import Model, Monomials, Objective, Row, Terms, nonzero
 from lexpoint.rational import Rational, quoted, whole
 

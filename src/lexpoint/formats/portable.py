@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from lexpoint.errors import UnsupportedError, warn
-from lexpoint.logic.constraints import Indicator, ProductRow, Semi, Sos
+from lexpoint.logic.kinds import Indicator, ProductRow, Semi, Sos
 from lexpoint.model import Model, Objective, Products, Side, Terms
 from lexpoint.rational import Rational, common_denominator, quoted, to_text, whole
 
@@ -177,7 +177,7 @@ def _constraints(model: Model) -> Iterator[Constraint]:
     for row in model.rows:
         yield Constraint(row.name, row.terms, {}, row.lower, row.upper)
     for convex in model.convex:
-        from lexpoint.convex import QuadraticRow
+        from lexpoint.convex.constraints import QuadraticRow
 
         if not isinstance(convex, QuadraticRow):
             raise UnsupportedError(

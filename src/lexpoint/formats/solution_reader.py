@@ -15,8 +15,8 @@ from lexpoint.model import Model, Point
 from lexpoint.rational import Rational, quoted, ratio
 
 _SEPARATORS = ",;\t"
-_HEADER_DEPTH = 10
-_HEADER_SAMPLE = 10_000
+_HEADER_DEPTH = 10  # Lines, enough for a title above the header.
+_HEADER_SAMPLE = 10_000  # Characters of a line that suffice to recognise it.
 _NUMERIC = re.compile(r"[-+\N{MINUS SIGN}0-9.,;/eE\s]+")
 _JSON = re.compile(r'\s*(?:\{\s*["}]|\[\s*[-0-9"\]])')
 _VISIBLE = re.compile(r"\S")

@@ -26,9 +26,9 @@ Extended = Rational | float
 OPENING_LENGTH = 1 << 20
 """How many characters are searched for the marks that open a format."""
 
-_BLOCK = 1 << 16
-_MOST_WARNINGS = 20
-_REMEMBERED = 1 << 16
+_BLOCK = 1 << 16  # Characters or tokens between looks at the budget: milliseconds.
+_MOST_WARNINGS = 20  # More would scroll the first off the screen.
+_REMEMBERED = 1 << 16  # Words whose values are kept: a few megabytes.
 _WIDE_EXPONENT = re.compile(r"[eE][+-]?0*([1-9][0-9]{3,8}|[4-9][0-9]{2})")
 _FORTRAN_EXPONENT = re.compile(r"(?<=[0-9.])[dD](?=[+-]?[0-9]+$)")
 _COMMA = re.compile(r"[+-]?[0-9.]*,[0-9.,]*")

@@ -21,13 +21,13 @@ from lexpoint.rational import escaped, quoted
 
 Path = str | os.PathLike[str]
 
-MAX_BYTES = 256 << 20
+MAX_BYTES = 256 << 20  # The model then takes gigabytes, and minutes to read.
 MAX_EXPANSION = 200
 """How many times its own size a compressed file may unpack to, once it is past `_ALWAYS_ALLOWED`."""
 
-_ALWAYS_ALLOWED = 32 << 20
-_IN_MEMORY = 16 << 20
-_CHUNK = 1 << 20
+_ALWAYS_ALLOWED = 32 << 20  # So small a file does no harm, however well it was packed.
+_IN_MEMORY = 16 << 20  # More is unpacked to disk, so that refusing it costs no memory.
+_CHUNK = 1 << 20  # Milliseconds of work between looks at the limits.
 
 
 class Compression(NamedTuple):

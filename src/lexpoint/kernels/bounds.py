@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lexpoint.kernels.compiler import helper, packed
+from lexpoint.kernels.float_simplex import SCALE, Simplex
 from lexpoint.kernels.memory import Array
-from lexpoint.kernels.simplex import SCALE, Simplex
 from lexpoint.kernels.vector import (
     DOUBLES,
     FLOATS,

@@ -17,8 +17,8 @@ from lexpoint.kernels.bounds import (
     shift,
 )
 from lexpoint.kernels.compiler import helper, kernel
+from lexpoint.kernels.float_simplex import Simplex, branch, evaluate_root, express, improve, loosen
 from lexpoint.kernels.memory import Array
-from lexpoint.kernels.simplex import Simplex, branch, evaluate_root, express, improve, loosen
 from lexpoint.kernels.vector import at, opaque, strides
 from lexpoint.kernels.walker import LPS, NODES, SUMMED, WORK, WORK_LIMIT, Errand, Walker, last_range, record
 

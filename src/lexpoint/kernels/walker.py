@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from lexpoint.kernels.bounds import Geometry, Path, Rows, add_row_sums, exact_range
 from lexpoint.kernels.compiler import helper, packed
+from lexpoint.kernels.float_simplex import Simplex
 from lexpoint.kernels.memory import Array
-from lexpoint.kernels.simplex import Simplex
 from lexpoint.kernels.vector import at, strides
 
 _MOST_POINTS = 2**62  # A run has at most 2^46 points, so one more still fits 64 bits.

@@ -70,9 +70,8 @@ def project_out(vectors: Integers, directions: Integers) -> Integers:
     spanning, matrix = to_flint(directions[independent(directions)]), to_flint(vectors)
     if spanning.nrows() == 0:
         return vectors
-    return from_flint(
-        (fmpq_mat(matrix) - _least_squares(spanning, matrix) * fmpq_mat(spanning)).numer_denom()[0]
-    )
+    rest = fmpq_mat(matrix) - _least_squares(spanning, matrix) * fmpq_mat(spanning)
+    return from_flint(rest.numer_denom()[0])
 
 
 def reducing_transform(vectors: Integers) -> Integers:
@@ -89,3 +88,29 @@ def checked_transform(matrix: Integers) -> Integers:
 
 def is_unimodular(matrix: Integers) -> bool:
     return bool(abs(to_flint(matrix).det()) == 1)
+
+
+def solution_lattice(
+    matrix: Integers, sides: Integers, weights: Integers, budget: Budget
+) -> tuple[Integers, Integers] | None:
+    """`origin` and `basis` such that the integer x with `matrix @ x == sides` are `origin + z @ basis`; or None.
+
+    The basis is LLL-reduced in the norm that multiplies x[j] by `weights[j] > 0`. Rows may be dependent.
+    """
+    if not (matrix != 0).any():
+        count = len(weights)
+        return None if (sides != 0).any() else (np.zeros(count, np.int64), np.eye(count, dtype=np.int64))
+    return run(_solve, matrix.T, sides[None], weights[None], budget=budget)
+
+
+def _solve(columns: Integers, sides: Integers, weights: Integers) -> tuple[Integers, Integers] | None:
+    kernel, rest = split_kernel(columns, weights[0])
+    # The images of the rest are independent, so at most one mix of them, rational or not, gives the sides.
+    images = product(rest, columns).T
+    square = independent(images)
+    mix = fmpq_mat(to_flint(images[square])).solve(fmpq_mat(to_flint(sides.T[square])))
+    numerators, denominator = mix.numer_denom()
+    if denominator != 1:
+        return None
+    origin = product(from_flint(numerators).T, rest)
+    return (origin[0], kernel) if (product(origin, columns) == sides).all() else None

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from lexpoint.budget import Budget
-from lexpoint.convex.algebra import Affine, identity
-from lexpoint.convex.elimination import Reduced, transformed
+from lexpoint.convex.forms import Affine, identity
+from lexpoint.convex.substitution import Reduced, transformed
 from lexpoint.errors import UnsupportedError
 from lexpoint.integers import Integers, from_flint, narrowed, to_flint
 from lexpoint.lattice import algebra
@@ -121,7 +121,7 @@ def _require_fit(columns: Sequence[int], rows: Sequence[Row]) -> None:
 def _preconditioned(model: Model, budget: Budget) -> Reduced | None:
     """Reduce the integer columns of the rows and bounds, after projecting the continuous ones out."""
     rows = [*model.rows, *bound_rows(model)]
-    columns = [j for j in model.free if model.integer[j]]
+    columns = model.free_integers
     if not rows or not columns:
         return Reduced(model, identity(model.size))
     _require_fit(model.free, rows)

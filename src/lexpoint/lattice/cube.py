@@ -29,19 +29,15 @@ class Slabs(NamedTuple):
         return Slabs(*(array[..., chosen] for array in self))
 
 
-def integer_columns(model: Model) -> list[int]:
-    return [column for column in model.free if model.integer[column]]
-
-
 def has_finite_slabs(model: Model) -> bool:
     """Whether each row and bound has a second side, stated or implied by the bounds."""
     return all(row.lower is not None and row.upper is not None for row in _two_sided(model))
 
 
 def slabs_of(model: Model, budget: Budget) -> Slabs:
-    """The slabs of a presolved model that `has_finite_slabs`, over its `integer_columns`."""
+    """The slabs of a presolved model that `has_finite_slabs`, over its `free_integers`."""
     rows = _eliminate_continuous(_two_sided(model), model, budget)
-    integers = integer_columns(model)
+    integers = model.free_integers
     continuous = sorted({column for row in rows for column in row.terms if not model.integer[column]})
     places = {column: place for place, column in enumerate(integers + continuous)}
     table = np.zeros((len(places) + 2, len(rows)), dtype=object)
@@ -71,31 +67,25 @@ def in_frame(slabs: Slabs, origin: Integers, basis: Integers) -> Slabs | None:
     lower, upper = -((values - slabs.lower) // divisors), (slabs.upper - values) // divisors
     if (lower > upper).any() or (lower[constant] > 0).any() or (upper[constant] < 0).any():
         return None
-    return Slabs(narrowed(part // divisors), slabs.continuous_part, narrowed(lower), narrowed(upper)).select(
-        ~constant
-    )
+    framed = Slabs(narrowed(part // divisors), slabs.continuous_part, narrowed(lower), narrowed(upper))
+    return framed.select(~constant)
 
 
 def frame_arrays(model: Model, frame: Frame) -> tuple[Integers, Integers]:
-    """A frame's origin and basis over the model's `integer_columns`."""
-    columns = integer_columns(model)
+    """A frame's origin and basis over the model's `free_integers`."""
+    columns = model.free_integers
     basis = narrowed([[vector.get(column, 0) for column in columns] for vector in frame.basis])
-    return narrowed([frame.origin[column] for column in columns]), basis.reshape(
-        frame.dimension, len(columns)
-    )
+    origin = narrowed([frame.origin[column] for column in columns])
+    return origin, basis.reshape(frame.dimension, len(columns))
 
 
 def frame_from(model: Model, origin: Integers, basis: Integers, distinct: int) -> Frame:
     """The inverse of `frame_arrays`."""
-    columns = integer_columns(model)
-    values = [
-        math.floor(low or 0) if whole else 0 for low, whole in zip(model.lower, model.integer, strict=True)
-    ]
+    columns = model.free_integers
+    values = [math.floor(low or 0) if model.integer[j] else 0 for j, low in enumerate(model.lower)]
     for column, value in zip(columns, origin.tolist(), strict=True):
         values[column] = value
-    vectors = (
-        {column: entry for column, entry in zip(columns, row, strict=True) if entry} for row in basis.tolist()
-    )
+    vectors = ({j: entry for j, entry in zip(columns, row, strict=True) if entry} for row in basis.tolist())
     return Frame(tuple(values), tuple(vectors), distinct)
 
 

@@ -6,8 +6,7 @@ from lexpoint.budget import Budget
 from lexpoint.frame import Frame
 from lexpoint.integers import Integers, independent, magnitude, narrowed, product
 from lexpoint.lattice import algebra
-from lexpoint.lattice.cube import Slabs, frame_from, in_frame, integer_columns, slabs_of
-from lexpoint.lattice.equations import solution_lattice
+from lexpoint.lattice.cube import Slabs, frame_from, in_frame, slabs_of
 from lexpoint.model import Model
 
 _WEIGHT_BITS = 5  # Reduction needs only a rough norm.
@@ -16,7 +15,7 @@ _WEIGHT_BITS = 5  # Reduction needs only a rough norm.
 def reformulation_work(model: Model) -> int:
     """About the work that `reformulate` takes."""
     count = len(model.free)
-    continuous = count - len(integer_columns(model))  # Projecting each out lengthens the numbers.
+    continuous = count - len(model.free_integers)  # Projecting each out lengthens the numbers.
     return algebra.reduction_work(count, count + len(model.rows), 8 * continuous)
 
 
@@ -26,12 +25,13 @@ def reformulate(model: Model, only: frozenset[int] | None, budget: Budget) -> Fr
     Directions along which no row or bound changes are left out, so the frame reaches one point of each such
     line. The leading `distinct` coordinates determine, and are determined by, the columns in `only`.
     """
-    columns = integer_columns(model)
+    columns = model.free_integers
     slabs = slabs_of(model, budget)
     is_equation = slabs.lower == slabs.upper
     equations, slabs = slabs.select(is_equation), slabs.select(~is_equation)
     widths = [_width(model, column) for column in columns]
-    lattice = solution_lattice(equations.integer_part.T, equations.lower, _weights(narrowed(widths)), budget)
+    weights = _weights(narrowed(widths))
+    lattice = algebra.solution_lattice(equations.integer_part.T, equations.lower, weights, budget)
     if lattice is None or (framed := in_frame(slabs, *lattice)) is None:
         return None
     origin, basis = lattice
@@ -75,9 +75,8 @@ def _scaled(slabs: Slabs, budget: Budget) -> tuple[Integers, Integers]:
     vectors = narrowed(np.vstack([2 * slabs.integer_part.astype(object), centre]) * weights)
     if len(slabs.continuous_part):
         directions = narrowed(slabs.continuous_part * weights)
-        vectors = algebra.run(
-            algebra.project_out, vectors, directions, budget=budget, swell=len(directions) // 4 + 1
-        )
+        swell = len(directions) // 4 + 1
+        vectors = algebra.run(algebra.project_out, vectors, directions, budget=budget, swell=swell)
     return vectors[:-1], vectors[-1:]
 
 
@@ -95,9 +94,8 @@ def _reduced(
 ) -> tuple[Integers, Integers]:
     """Reduce the inner mixes, and the outer ones modulo those."""
     if len(inner):
-        inner = product(
-            algebra.run(algebra.reducing_transform, product(inner, vectors), budget=budget), inner
-        )
+        transform = algebra.run(algebra.reducing_transform, product(inner, vectors), budget=budget)
+        inner = product(transform, inner)
     if len(outer):
         spanned = product(inner, vectors)
         projected = product(outer, vectors)

@@ -8,7 +8,7 @@ from lexpoint.linear.proposer import Claim, Proposer
 from lexpoint.linear.simplex import Ray
 from lexpoint.model import Side
 
-_MARGIN = 1e-6
+_MARGIN = 1e-6  # A thousand times the solvers' tolerance.
 _BITS = 30  # A proposed point is rounded to multiples of 2^-30, which moves a row by less than the margin.
 
 _Witness = list[int]

@@ -27,7 +27,7 @@ _CLAIMS = {
     highspy.HighsModelStatus.kOptimal: Claim.OPTIMAL,
     highspy.HighsModelStatus.kInfeasible: Claim.EMPTY,
 }
-_ITERATIONS_PER_VARIABLE = 20
+_ITERATIONS_PER_VARIABLE = 20  # A few suffice as a rule, so this many means cycling.
 _WATCHED_VARIABLES = 300  # A smaller program meets its iteration limit within a fraction of a second.
 
 # 0 if unset. Not in highspy 1.14.

@@ -12,8 +12,8 @@ from lexpoint.rational import Rational, ratio
 
 _FRACTION_BITS = 52  # Of a multiplier, when it is rounded to a whole number.
 _SPAN_BITS = 20  # A scaled coefficient is at most 2^20, and is resolved down to 2^-20.
-_LARGEST = 1e18
-_SMALLEST = 1e-6
+_LARGEST = 1e18  # Below the 1e20 that HiGHS takes for infinity.
+_SMALLEST = 1e-6  # A thousand times the solvers' tolerance.
 
 
 class Claim(Enum):

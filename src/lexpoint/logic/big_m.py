@@ -5,11 +5,13 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from lexpoint.budget import Budget
+from lexpoint.convex.enclosure import bounded
 from lexpoint.errors import UnsupportedError
 from lexpoint.linear import LinearProgram, Optimum
 from lexpoint.logic.vertices import vertex_box
 from lexpoint.model import Model, Row, Side, Sides, Terms, summed
-from lexpoint.prepare import activity, presolve
+from lexpoint.prepare.presolving import presolve
+from lexpoint.prepare.rows import activity
 from lexpoint.rational import quoted
 
 
@@ -100,12 +102,7 @@ def _curved_bounds(model: Model, columns: list[int], budget: Budget) -> dict[int
     """The new bounds on these columns that follow from convex constraints."""
     if not model.convex:
         return {}
-    from lexpoint.convex.enclosure import bounded
-
     narrow = bounded(replace(model, objective=None), sorted(set(columns)), budget)
     sides = {j: (narrow.lower[j], narrow.upper[j]) if narrow else (1, 0) for j in columns}
-    return {
-        j: pair
-        for j, pair in sides.items()
-        if pair.count(None) < (model.lower[j], model.upper[j]).count(None)
-    }
+    before = {j: (model.lower[j], model.upper[j]) for j in columns}
+    return {j: pair for j, pair in sides.items() if pair.count(None) < before[j].count(None)}

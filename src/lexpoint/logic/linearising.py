@@ -10,7 +10,7 @@ from dataclasses import replace
 from lexpoint.budget import Budget
 from lexpoint.errors import InputError
 from lexpoint.logic.big_m import Conditional, with_conditionals
-from lexpoint.logic.constraints import Indicator, ProductRow, Semi, Sos
+from lexpoint.logic.kinds import Indicator, ProductRow, Semi, Sos
 from lexpoint.model import Model, Monomials, Row, Side, Terms, summed
 from lexpoint.rational import quoted
 
@@ -78,10 +78,8 @@ class _Builder:
         lower, upper = semi.lower, semi.upper
         times = self._helper(semi.name, None if None in (lower, upper) else 1)
         least, most = lower or 2 * (upper or 0), upper or 2 * (lower or 0)
-        self.rows += (
-            Row({semi.column: 1, times: -least}, 0, None),
-            Row({semi.column: 1, times: -most}, None, 0),
-        )
+        self.rows.append(Row({semi.column: 1, times: -least}, 0, None))
+        self.rows.append(Row({semi.column: 1, times: -most}, None, 0))
 
     def with_products(self, terms: Terms, monomials: Monomials) -> Terms:
         products = ((self._product(frozenset(factors)), value) for factors, value in monomials.items())
@@ -94,9 +92,8 @@ class _Builder:
             product = self._products[factors] = self._helper("product")
             signed = [(column, -1 if value else 1) for column, value in sorted(factors)]
             self.rows += (Row({column: sign, product: 1}, None, max(sign, 0)) for column, sign in signed)
-            self.rows.append(
-                Row(summed([*signed, (product, 1)]), 1 - sum(value for _, value in factors), None)
-            )
+            least = 1 - sum(value for _, value in factors)
+            self.rows.append(Row(summed([*signed, (product, 1)]), least, None))
         return self._products[factors]
 
     def _helper(self, name: str, ceiling: Side = 1) -> int:
@@ -105,9 +102,8 @@ class _Builder:
 
     def _is_binary(self, column: int) -> bool:
         lower, upper = self.model.lower[column], self.model.upper[column]
-        return (
-            self.model.integer[column] and lower is not None and upper is not None and -1 < lower <= upper < 2
-        )
+        is_narrow = lower is not None and upper is not None and -1 < lower <= upper < 2
+        return is_narrow and self.model.integer[column]
 
     def _require_binary(self, columns: Iterable[int], owner: str) -> None:
         for column in columns:

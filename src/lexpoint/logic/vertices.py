@@ -11,8 +11,8 @@ from collections.abc import Sequence
 from lexpoint.budget import Budget
 from lexpoint.linear import LinearProgram
 from lexpoint.model import Model, Row, Sides, bound_rows, intersection
-from lexpoint.prepare import activity
-from lexpoint.prepare.blocks import components, is_linear
+from lexpoint.prepare.blocks import components
+from lexpoint.prepare.rows import activity
 from lexpoint.rational import Rational, common_divisor, ratio
 
 _WIDEST = 2**40  # With a wider box the search is too slow to be of use, and it is better to ask for a bound.
@@ -20,13 +20,11 @@ _WIDEST = 2**40  # With a wider box the search is too slow to be of use, and it 
 
 def vertex_box(model: Model, rows: Sequence[Row], wanted: Sequence[int], budget: Budget) -> dict[int, Sides]:
     """Bounds for all the wanted columns, or for none. `rows` has every row that holds in any case."""
-    if (
-        not is_linear(model)
-        or any(model.integer[j] for j in wanted)
-        or not _has_bounded_objective(model, budget)
-    ):
+    if not model.is_linear or any(model.integer[j] for j in wanted):
         return {}
-    columns = [j for j in model.free if not model.integer[j] and None in (model.lower[j], model.upper[j])]
+    if LinearProgram(model.lower, model.upper, model.rows, budget).ceiling(model.gains) == math.inf:
+        return {}  # A box could hide that there is no optimum.
+    columns = sorted(filter(model.is_open, model.free_reals))
     opened = set(columns)
     rows = [row for row in (*rows, *bound_rows(model, columns)) if (row.lower, row.upper) != (None, None)]
     parts = [row._replace(terms={j: value for j, value in row.terms.items() if j in opened}) for row in rows]
@@ -56,12 +54,3 @@ def _radius(model: Model, rows: list[tuple[Row, Row]], size: int) -> int | None:
         lengths.append(sum((value // unit) ** 2 for value in part.terms.values()))
     minor = math.isqrt(math.prod(sorted(lengths, reverse=True)[: size - 1])) + 1
     return math.ceil(sum(sorted(sides, reverse=True)[:size]) * minor)
-
-
-def _has_bounded_objective(model: Model, budget: Budget) -> bool:
-    """Otherwise a box could hide that there is no optimum."""
-    if model.objective is None:
-        return True
-    sign = 1 if model.objective.maximize else -1
-    gains = {j: sign * cost for j, cost in model.objective.terms.items()}
-    return LinearProgram(model.lower, model.upper, model.rows, budget).ceiling(gains) < math.inf

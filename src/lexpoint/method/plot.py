@@ -13,7 +13,7 @@ from scipy.spatial import ConvexHull
 
 from lexpoint import extras
 from lexpoint.budget import Budget
-from lexpoint.convex import Relaxation
+from lexpoint.convex.relaxation import Relaxation
 from lexpoint.errors import InputError, UnsupportedError
 from lexpoint.linear import LinearProgram, Optimum
 from lexpoint.method.polytope import Polytope, Vector

@@ -1,10 +1,14 @@
 """The paper's P, its box D(P), and the bounding linear programs on P(y, k)."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple, Protocol
 
 from lexpoint.budget import Budget
+from lexpoint.convex.completion import complete
+from lexpoint.convex.enclosure import enclose
+from lexpoint.convex.relaxation import Relaxation
 from lexpoint.errors import UnsupportedError
 from lexpoint.linear import Optimum
 from lexpoint.linear.floors import FloorProgram, Unbounded
@@ -42,6 +46,22 @@ class Polyhedron(FloorProgram):
         return outcome.point if isinstance(outcome, Optimum) else None
 
 
+class ConvexRegion(Relaxation):
+    """The `Region` of an enclosed convex model. Cuts may leave a maximum too high, which only lengthens the path."""
+
+    def floors(self, columns: Sequence[int], sign: int = 1) -> list[int] | None:
+        floors, limits = [], self._linear.upper if sign > 0 else self._linear.lower
+        for column in columns:
+            ceiling, limit = self.ceiling({column: sign}), limits[column]
+            if ceiling == -math.inf:
+                return None
+            floors.append(math.floor(ceiling if limit is None else min(ceiling, sign * limit)))
+        return floors
+
+    def completion(self, point: Point) -> Point | None:
+        return complete(self._box, point, self._budget)
+
+
 class Polytope:
     """P: the values of the integer `columns` at the real points of a model."""
 
@@ -67,12 +87,11 @@ class Polytope:
                 f"the paper's path needs a convex set, and {quoted(model.logic[0].name)} is a logical constraint"
             )
         if model.convex:
-            from lexpoint.method.convex import convex_region
-
-            region: Region | None = convex_region(model, budget, lp)
+            enclosed = enclose(model, budget)
+            region: Region | None = ConvexRegion(enclosed, budget, lp) if enclosed else None
         else:
             region = Polyhedron(model.lower, model.upper, model.rows, budget, lp)
-        columns = [j for j in range(model.size) if model.integer[j]]
+        columns = model.integers
         if region is None or (box := _box(model, region, columns)) is None:
             return None
         if by_width:

@@ -7,9 +7,9 @@ from typing import Any
 from lexpoint import arrays
 from lexpoint.budget import Budget, Halt
 from lexpoint.errors import IncompleteError, InputError
+from lexpoint.method.descent import first_iterate, integer_values, iterates
 from lexpoint.method.polytope import Box, Polytope
-from lexpoint.method.steps import Iterate, all_points, last_iterate
-from lexpoint.method.walk import first_iterate, integer_values, iterates
+from lexpoint.method.steps import Iterate, all_iterates, last_iterate
 from lexpoint.options import Options
 from lexpoint.problem import Problem, model_of
 from lexpoint.result import Stopped
@@ -66,7 +66,9 @@ class IncreasingMap:
         """Every y with h(y) = y, lazily and in descending order. The last is x^l."""
         if self._polytope and self.upper:
             with _halts_as_errors():
-                yield from (y for y, _ in all_points(self._polytope, self.upper))
+                yield from (
+                    y.point for y in all_iterates(self._polytope, self.upper) if y.solution is not None
+                )
         yield self.lower
 
     def __repr__(self) -> str:

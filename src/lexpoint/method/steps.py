@@ -58,10 +58,11 @@ def last_iterate(polytope: Polytope, y: Vector) -> Iterate:
     return deque(steps(polytope, y), maxlen=1)[0]
 
 
-def all_points(polytope: Polytope, y: Vector) -> Iterator[tuple[Vector, Point]]:
-    """Section 3: each point of P lexicographically at most y, descending, and the model's point there."""
-    while (last := last_iterate(polytope, y)).solution is not None:
-        yield last.point, last.solution
-        if not y:
+def all_iterates(polytope: Polytope, y: Vector) -> Iterator[Iterate]:
+    """Section 3: start again just below each point, and so meet all that are lexicographically at most y."""
+    while True:
+        for last in steps(polytope, y):
+            yield last
+        if last.solution is None or not y:
             return
         y = (*last.point[:-1], last.point[-1] - 1)

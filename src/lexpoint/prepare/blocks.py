@@ -12,12 +12,12 @@ _LARGEST_ELIMINATION = 5_000_000  # Steps of an exact elimination, which cannot 
 
 
 def split(model: Model, budget: Budget) -> list[tuple[tuple[int, ...], Model]]:
-    """The free columns of a presolved model in groups that share no row, each with its own model.
+    """The free columns of a presolved model in groups that share no row, each with its own model, smallest first.
 
     Column `k` of a group's model is `columns[k]`, and its objective has no constant. A nonlinear model is
     returned whole, as one group of all its columns.
     """
-    if not is_linear(model):
+    if not model.is_linear:
         return [(tuple(range(model.size)), model)]
     rows: Sequence[Row] = model.rows
     budget.check()
@@ -27,15 +27,12 @@ def split(model: Model, budget: Budget) -> list[tuple[tuple[int, ...], Model]]:
         finer = list(components(model.free, fewer, model.size))
         if len(finer) > len(groups):  # Otherwise they stay: they help propagation.
             rows, groups = fewer, finer
-    if (
-        len(groups) == 1
-        and len(model.free) == model.size
-        and not (model.objective and model.objective.constant)
-    ):
+    is_whole = len(groups) == 1 and len(model.free) == model.size
+    if is_whole and not (model.objective and model.objective.constant):
         return [(model.free, model)]
     return [
         (tuple(columns), _restricted(model, columns, [rows[number] for number in numbers], budget))
-        for columns, numbers in groups
+        for columns, numbers in sorted(groups, key=lambda group: len(group[0]))
     ]
 
 
@@ -47,17 +44,11 @@ def _without_dependent_equations(model: Model) -> Sequence[Row]:
         return model.rows
     if len(equations) ** 2 * len(model.free) > _LARGEST_ELIMINATION:
         return model.rows
-    matrix = narrowed(
-        [[*(row.terms.get(column, 0) for column in model.free), row.lower] for row in equations]
-    )
+    matrix = narrowed([[*(row.terms.get(j, 0) for j in model.free), row.lower] for row in equations])
     if magnitude(matrix) > 2**32:  # Longer numbers would make each of those steps dearer.
         return model.rows
     dependent = {id(row) for row in equations} - {id(equations[index]) for index in independent(matrix)}
     return [row for row in model.rows if id(row) not in dependent]
-
-
-def is_linear(model: Model) -> bool:
-    return not model.convex and (model.objective is None or model.objective.is_linear)
 
 
 def components(

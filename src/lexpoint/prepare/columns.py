@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import partial
 
 from lexpoint.budget import Budget
-from lexpoint.model import Model, Point, Row, Side, Terms
-from lexpoint.prepare.blocks import components, is_linear
+from lexpoint.model import Model, Point, Row, Side, Terms, clamp
+from lexpoint.prepare.blocks import components
 from lexpoint.prepare.rows import activity
 from lexpoint.rational import Rational, whole
 
@@ -17,7 +17,7 @@ def merge_columns(model: Model, budget: Budget) -> tuple[Model, Callable[[Point]
     The first column of a set holds the sum, and the others are fixed at 0. The result needs presolving
     again, unless it is the model itself.
     """
-    groups = _identical_columns(model, budget) if is_linear(model) else []
+    groups = _identical_columns(model, budget) if model.is_linear else []
     restore = partial(_shared_out, model, groups)
     if not groups:
         return model, restore
@@ -51,20 +51,13 @@ def _shared_out(model: Model, groups: list[list[int]], point: Point) -> Point:
     values = list(point)
     for group in groups:
         for column in group:
-            values[column] = _clamped(0, model, column)
+            values[column] = clamp(0, model.lower[column], model.upper[column])
         missing = point[group[0]] - sum(values[column] for column in group)
         for column in group:
-            value = _clamped(values[column] + missing, model, column)
+            value = whole(clamp(values[column] + missing, model.lower[column], model.upper[column]))
             missing -= value - values[column]
             values[column] = value
     return tuple(values)
-
-
-def _clamped(value: Rational, model: Model, column: int) -> Rational:
-    low, high = model.lower[column], model.upper[column]
-    if low is not None and value < low:
-        return low
-    return high if high is not None and value > high else whole(value)
 
 
 def with_integral_optimum(model: Model) -> Model:
@@ -73,9 +66,9 @@ def with_integral_optimum(model: Model) -> Model:
     Whatever the integer columns' values, a linked group of continuous columns ranges over a polyhedron. If
     its matrix is totally unimodular and its sides are whole, each of its faces holds an integer point.
     """
-    if not model.is_mixed or not is_linear(model):
+    if not model.is_mixed or not model.is_linear:
         return model
-    continuous = [column for column in model.free if not model.integer[column]]
+    continuous = sorted(model.free_reals)
     parts = [
         Row({j: value for j, value in row.terms.items() if not model.integer[j]}, row.lower, row.upper)
         for row in model.rows

@@ -5,6 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from lexpoint.budget import Budget
+from lexpoint.linear import LinearProgram, Optimum
 from lexpoint.model import Model, Point, Row, Side, Sides, Terms, crossed, dot
 from lexpoint.prepare.presolving import presolve
 from lexpoint.prepare.rows import shortened_upward, two_sided
@@ -45,8 +46,6 @@ class _Sides:
     """Ceilings on the faces of the variables, then of the rows. A step returns False if no point is left."""
 
     def __init__(self, model: Model, budget: Budget) -> None:
-        from lexpoint.linear import LinearProgram
-
         self.model = model
         self.budget = budget
         self.program = LinearProgram(model.lower, model.upper, model.rows, budget)
@@ -104,8 +103,6 @@ class _Sides:
 
     def faces_not_touched(self) -> list[Face] | None:
         """The faces that remain after a few vertices have shown the others to be tight. None if empty."""
-        from lexpoint.linear import Optimum
-
         faces = list(self.ceilings)
         while True:
             known = [face for face in faces if self.ceilings[face] is not None]
@@ -147,8 +144,6 @@ class _Sides:
         return upper - lower <= _NEARLY_FLAT * scale
 
     def measure_exactly(self, number: int) -> bool:
-        from lexpoint.linear import Optimum
-
         for sign in (1, -1):
             self.budget.lps += 1
             optimum = self.program.maximize(_signed(self.forms[number].terms, sign))

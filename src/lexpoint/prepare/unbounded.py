@@ -1,10 +1,11 @@
 """The directions in which a model's linear relaxation is unbounded."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from lexpoint.budget import Budget
-from lexpoint.model import Model, Point, Row, Side, Terms, bound_rows, dot
+from lexpoint.linear import LinearProgram, Optimum
+from lexpoint.model import Model, Point, Row, Side, bound_rows, dot
 from lexpoint.prepare.nullspace import null_vector
 from lexpoint.rational import coprime, whole
 
@@ -32,7 +33,7 @@ class Recession:
 
 def recession(model: Model, budget: Budget) -> Recession:
     """Only the linear rows and the bounds are considered."""
-    if not _open_columns(model):
+    if not any(map(model.is_open, model.free)):
         return Recession(model, None)
     easy = _unopposed_direction(model, budget)
     rest, dropped = _parted(model, easy, budget)
@@ -47,7 +48,7 @@ def recession(model: Model, budget: Budget) -> Recession:
 
 def unbounded_direction(model: Model, columns: Iterable[int], budget: Budget) -> tuple[int, Point] | None:
     """One of the columns that is unbounded over the relaxation, with an integer direction that moves it."""
-    wanted = [j for j in columns if model.lower[j] is None or model.upper[j] is None]
+    wanted = list(filter(model.is_open, columns))
     if not wanted:
         return None
     cone = recession(model, budget)
@@ -60,10 +61,6 @@ def unbounded_direction(model: Model, columns: Iterable[int], budget: Budget) ->
             return None
         direction = _advanced(line, cone.ray, map(Row.homogeneous, cone.dropped))
     return next(column for column in wanted if direction[column]), direction
-
-
-def _open_columns(model: Model) -> list[int]:
-    return [j for j, low in enumerate(model.lower) if low is None or model.upper[j] is None]
 
 
 def _unopposed_direction(model: Model, budget: Budget) -> Direction:
@@ -84,7 +81,7 @@ def _interior_direction(model: Model, budget: Budget) -> Point:
 
     Each single side gets a gap of at most 1. Directions add, so the greatest total opens all that can open.
     """
-    columns = _open_columns(model)
+    columns = list(filter(model.is_open, model.free))
     place = {column: k for k, column in enumerate(columns)}
     rows, gaps = [], 0
     for row in (*model.rows, *bound_rows(model, columns)):
@@ -97,8 +94,6 @@ def _interior_direction(model: Model, budget: Budget) -> Point:
             rows.append(row._replace(terms=terms).homogeneous())
     if not gaps:
         return (0,) * model.size
-    from lexpoint.linear import LinearProgram, Optimum
-
     free: list[Side] = [None] * len(columns)
     program = LinearProgram([*free, *[0] * gaps], [*free, *[1] * gaps], rows, budget)
     budget.lps += 1
@@ -116,9 +111,8 @@ def _shortened(ray: Direction, level: Sequence[Row], rising: Sequence[Row], budg
     for bits in range(min(longest.bit_length() - 1, _SHORT_RAY_BITS)):
         budget.check()
         short = tuple((step * 2 ** (bits + 1) + longest) // (2 * longest) for step in ray)
-        if all(dot(row.terms, short) == 0 for row in level) and all(
-            dot(row.terms, short) * (-1 if row.lower is None else 1) > 0 for row in rising
-        ):
+        gains = (dot(row.terms, short) * (-1 if row.lower is None else 1) > 0 for row in rising)
+        if all(dot(row.terms, short) == 0 for row in level) and all(gains):
             return short
     return ray
 
@@ -126,11 +120,8 @@ def _shortened(ray: Direction, level: Sequence[Row], rising: Sequence[Row], budg
 def _line(model: Model, wanted: Iterable[int], budget: Budget) -> Direction | None:
     """A direction that moves a wanted column and no row or bounded column."""
     free = {j for j, low in enumerate(model.lower) if low is None and model.upper[j] is None}
-    forms: Iterator[Terms] = (
-        {column: value for column, value in row.terms.items() if column in free}
-        for row in model.rows
-        if row.lower is not None or row.upper is not None
-    )
+    rows = (row for row in model.rows if row.lower is not None or row.upper is not None)
+    forms = ({column: value for column, value in row.terms.items() if column in free} for row in rows)
     vector = null_vector(forms, [column for column in wanted if column in free], budget)
     return None if vector is None else coprime([vector.get(column, 0) for column in range(model.size)])
 

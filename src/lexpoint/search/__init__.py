@@ -1,1 +1,1 @@
-"""Turning slices of walks into answers: scheduling, tuning, optimisation and checkpoints."""
+"""Sharing the time among the engines, for one point, all points or the best."""

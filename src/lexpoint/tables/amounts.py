@@ -9,7 +9,7 @@ from lexpoint.formats.portable import decimal_text
 from lexpoint.rational import Rational, parse, quoted
 
 MARKS = ".,"
-MAX_LENGTH = 400
+MAX_LENGTH = 400  # No amount is longer, and the patterns are slow on long text.
 
 _CURRENCY_WORDS = re.compile(
     "aed|ars|aud|bgn|brl|cad|chf|clp|cny|cop|czk|dkk|egp|eur|gbp|hkd|huf|idr|ils|inr|isk|jpy|kes|krw|mxn|myr"

@@ -8,7 +8,7 @@ from lexpoint.formats.portable import decimal_text
 from lexpoint.model import Model, Row, terms_of
 from lexpoint.rational import Rational, common_divisor, quoted, ratio, whole
 from lexpoint.tables.amounts import Amount, is_currency, read_amount
-from lexpoint.tables.columns import Column, ambiguity
+from lexpoint.tables.summed import Column, ambiguity
 
 
 class Target(NamedTuple):

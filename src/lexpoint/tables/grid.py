@@ -8,8 +8,8 @@ from lexpoint.errors import UnsupportedError
 from lexpoint.rational import Rational
 from lexpoint.tables.amounts import match_amount
 
-MAX_ROWS = 1_048_576
-MAX_CELLS = 20_000_000
+MAX_ROWS = 1_048_576  # That of a spreadsheet.
+MAX_CELLS = 20_000_000  # Each is a Python object, so these take gigabytes.
 HEADER_DEPTH = 100
 """The header is among this many first rows."""
 

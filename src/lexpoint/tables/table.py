@@ -11,7 +11,6 @@ from lexpoint.errors import InputError, UnsupportedError, warn
 from lexpoint.formats.text import Path, decode, display_name, read_bytes
 from lexpoint.rational import quoted
 from lexpoint.tables.amounts import is_currency
-from lexpoint.tables.columns import Column, Entry, read_column, rounded, warn_of_hidden_digits
 from lexpoint.tables.delimited import read_delimited
 from lexpoint.tables.grid import (
     HEADER_DEPTH,
@@ -24,11 +23,12 @@ from lexpoint.tables.grid import (
     folded,
     word_count,
 )
+from lexpoint.tables.summed import Column, Entry, read_column, rounded, warn_of_hidden_digits
 from lexpoint.tables.totals import find_totals, says_total
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _BRACKETED = re.compile(r"[(\[][^\d]+[)\]]")
-_SHOWN = 8
+_SHOWN = 8  # Cells that one message names, so that it stays one line.
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,7 @@ from lexpoint.tables.grid import (
     folded,
 )
 
-MAX_UNPACKED_BYTES = 200_000_000
+MAX_UNPACKED_BYTES = 200_000_000  # An archive can hide far more than memory holds.
 
 _FIXED_PLACES = re.compile(r"0(?:\.([0#]+))?(?![0#,.])")
 

@@ -1,0 +1,1 @@
+"""What the engines that walk a tree in lexicographic order have in common."""

@@ -1,0 +1,1 @@
+"""From an engine's values to the user's points, checked exactly."""

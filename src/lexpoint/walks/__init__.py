@@ -1,1 +1,0 @@
-"""Walks: ways to descend through the integer points of a frame in lexicographic order."""
